@@ -6,11 +6,10 @@ wage changes so that every plant's hours grow by a factor :math:`s`, and :math:`
 steady state only through the wage, :math:`w = \varphi C^{1/\mathrm{eis}}`.
 """
 
-import functools
+import contextlib
 from collections.abc import Callable
 
 import numpy as np
-from scipy.optimize import brentq
 
 from ..analysis.smoothing import investment_volatility
 from ..errors import ConvergenceError
@@ -23,6 +22,7 @@ from .sectors import sectoral_volatility
 __all__ = ["calibrate", "match_aggregate", "match_hours", "match_sectors"]
 
 _LIMITS = {"xi_bar": (1e-5, 300.0), "eis": (0.02, 1000.0), "sigma_z": (1e-6, 0.1)}
+_PRECISION = 1e-4  # of a calibrated parameter, as a share of itself
 
 
 def match_hours(economy: Economy, hours: float = 1 / 3) -> Economy:
@@ -68,7 +68,7 @@ def match_sectors(
             periods_per_year=periods_per_year,
         )
 
-    xi_bar = _search(volatility, sd, "xi_bar", economy.xi_bar or 0.1, elasticity=-0.3)
+    xi_bar, _ = _search(volatility, sd, "xi_bar", economy.xi_bar or 0.1, -0.3)
     steady = at(xi_bar)
     scale = hours / steady.hours
     return supporting(economy.replace(xi_bar=scale * xi_bar), *_rescaled(steady, scale))
@@ -85,8 +85,8 @@ def match_aggregate(
     """Set ``eis`` or ``sigma_z`` so that aggregate I/K has this ``sd``, per period of the model.
 
     By default the standard deviation is the population value in the linearized economy, which
-    has no sampling error. Given ``periods``, every trial is solved globally and simulated. That
-    is ten times slower, and makes a difference only when ``chi`` is near one.
+    has no sampling error. Given ``periods``, the last trials are solved globally and simulated.
+    That is several times slower, and makes a difference only when ``chi`` is near one.
     ``leisure`` moves with ``eis``, so that the steady state's quantities stay as they are.
     """
     sd = checks.number("sd", sd, "(0, inf)")
@@ -100,11 +100,17 @@ def match_aggregate(
             return economy.replace(sigma_z=value)
         return supporting(economy.replace(eis=value), steady.wage, steady.consumption)
 
-    def volatility(value: float) -> float:
-        return investment_volatility(at(value), "general", periods, seed)
+    def search(length: int | None, *guess: float) -> tuple[float, float]:
+        def volatility(value: float) -> float:
+            return investment_volatility(at(value), "general", length, seed)
 
-    elasticity = 1.0 if by == "sigma_z" else 0.1
-    return at(_search(volatility, sd, by, getattr(economy, by), elasticity))
+        return _search(volatility, sd, by, *guess)
+
+    guess = getattr(economy, by), 1.0 if by == "sigma_z" else 0.1
+    if periods is not None:
+        with contextlib.suppress(ValueError):  # the linear answer is only a start
+            guess = search(None, *guess)
+    return at(search(periods, *guess)[0])
 
 
 def calibrate(
@@ -156,24 +162,29 @@ def _search(
     name: str,
     start: float,
     elasticity: float,
-) -> float:
-    """Solve ``moment(x) = target`` in logs, stepping out by a rough elasticity for a bracket."""
+) -> tuple[float, float]:
+    """Solve ``moment(x) = target`` by the secant method in logs, guarded by bisection.
 
-    @functools.cache
-    def gap(log_x: float) -> float:
-        return float(np.log(moment(float(np.exp(log_x))) / target))
-
+    It starts from a rough elasticity of the moment, and returns x and a better one.
+    """
     limits = np.log(_LIMITS[name])
     here = float(np.clip(np.log(start), *limits))
-    step = float(np.clip(-gap(here) / elasticity, -1, 1))
-    while abs(gap(here)) > 1e-6:
-        there = float(np.clip(here + step, *limits))
-        if abs(gap(there)) > 1e-6 and gap(there) * gap(here) < 0:
-            return float(np.exp(brentq(gap, here, there, xtol=1e-4)))
-        if there == here:
-            raise ValueError(
-                f"No {name} gives a standard deviation of {target:g}: at {name} = "
-                f"{np.exp(here):g} it is still {target * np.exp(gap(here)):.3g}"
-            )
-        here, step = there, 2 * step
-    return float(np.exp(here))
+    low, high, last, last_gap = -np.inf, np.inf, np.nan, np.nan
+    for attempt in range(100):
+        gap = float(np.log(moment(float(np.exp(here))) / target))
+        if attempt:
+            secant = (gap - last_gap) / (here - last)
+            elasticity = secant if secant * elasticity > 0 else elasticity / 2
+        step = float(np.clip(-gap / elasticity, -1 - attempt, 1 + attempt))
+        if min(abs(step), high - low) < _PRECISION:
+            return float(np.exp(np.clip(here + step, low, high))), elasticity
+        low, high = (here, high) if step > 0 else (low, here)
+        last, last_gap, here = here, gap, float(np.clip(here + step, *limits))
+        if high - low < np.inf and (attempt % 6 == 5 or not low < here < high):
+            here = (low + high) / 2
+        if here == last:
+            break
+    raise ValueError(
+        f"No {name} gives a standard deviation of {target:g}: at {name} = "
+        f"{np.exp(last):g} it is still {target * np.exp(last_gap):.3g}"
+    )

@@ -16,7 +16,6 @@ import pandas as pd
 from .._progress import progress_bar
 from ..analysis import sampling_error
 from ..model import (
-    OUTCOMES,
     Array,
     CrossSection,
     Economy,
@@ -24,6 +23,7 @@ from ..model import (
     checks,
     clear,
     occupying,
+    uncleared,
 )
 from ..model.cross_section import table_of
 from ..solvers import (
@@ -38,11 +38,10 @@ from ..solvers import (
     converge,
     linear_sample,
     moment_axes,
-    plant_outcomes,
-    uncleared,
 )
 from ..solvers.linear import BURN_IN, first_guess
 from ..solvers.steady import on_a_wide_enough_grid
+from ._follow import follow_sectors, pooled, starting_masses
 from .parameters import SIGMA_SECTOR
 from .sectors import sector_chains
 
@@ -218,47 +217,26 @@ class _Sectors:
     def _unfold(
         self, beliefs: Beliefs, z: Array, cleared: float
     ) -> Iterator[CrossSection]:
-        problem, own = self.steady.problem, self.own
-        n_k, slope = len(problem.grid), 10.0 + problem.economy.eis
-        start = np.outer(own.stationary, self.steady.distribution.sum(axis=0))
-        masses = np.tile(start.ravel(), (self.states.shape[1], 1))  # a row per sector
-        stocks = np.tile(problem.grid, len(own.values))
-        self.log_capital = [np.log(start.ravel() @ stocks)]
+        problem, slope = self.steady.problem, 0.0
+        masses = starting_masses(self.steady, self.own, self.states.shape[1])
+        self.log_capital = [np.log(self.steady.capital)]
         for t, level in enumerate(z.tolist()):
-            # Sectors in state s cover the stretch of the economy's grid that starts at row s.
-            groups = [
-                (self.states[t] == s, slice(s * n_k, s * n_k + start.size))
-                for s in np.unique(self.states[t])
-            ]
-            pooled = np.zeros(problem.shape)
-            for members, cells in groups:
-                pooled.ravel()[cells] += members @ masses / len(masses)
-            problem.check_mass(pooled, slack=100)
-
+            mass = pooled(masses, self.states[t], problem.shape[0])
+            problem.check_mass(mass, slack=100)
             moments = np.array([self.log_capital[t], self.mean[t]])
             continuation, forecast = beliefs.outlook(level, moments)
-            log_price, slope, excess, totals, following = clear(
+            log_price, slope, miss, totals, following = clear(
                 problem.model, problem.transition, continuation,
-                occupying(problem.everyone, pooled), level, 1.0, forecast[-1], slope, cleared, 0.0,
+                occupying(problem.everyone, mass), level, 1.0, forecast[-1], slope, cleared, 0.0,
             )  # fmt: skip
-            if not abs(excess) <= 4 * cleared:
-                raise uncleared(excess)
+            if miss:
+                raise uncleared(miss)
             section = CrossSection(
-                problem, continuation, pooled, np.exp(log_price), level
+                problem, continuation, mass, np.exp(log_price), level
             )
-            decisions = section.knowing(totals, following).decide(problem.everyone)
-            outcomes = plant_outcomes(problem.everyone.k, decisions)
-            outlays = outcomes[:, OUTCOMES.index("investment")]
-            moves = problem.investment_matrix(decisions)
-
-            self.capital[t] = masses @ stocks
-            for members, cells in groups:
-                mass = masses[members]
-                self.investment[t, members] = mass @ outlays[cells]
-                masses[members] = mass @ moves[cells, cells]
-            masses = (own.transition.T @ masses.reshape(-1, *start.shape)).reshape(
-                masses.shape
-            )
-            self.log_capital.append(np.log(masses.mean(axis=0) @ stocks))
+            self.capital[t], self.investment[t] = follow_sectors(
+                section, self.own, masses, self.states[t : t + 1]
+            )[:, 0]
+            self.log_capital.append(np.log(following.sum(axis=0) @ problem.grid))
             self.tick()
-            yield section
+            yield section.knowing(totals, following)

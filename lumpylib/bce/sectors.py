@@ -8,13 +8,13 @@ so that the sum of two states is again a state.
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from scipy.special import ndtr
 
-from .._compile import inlined, kernel, single_threaded
-from ..model import Array, CrossSection, Economy, MarkovChain, checks, tauchen
+from .._compile import single_threaded
+from ..model import CrossSection, Economy, MarkovChain, checks, tauchen
 from ..solvers import steady_state
 from ..solvers.linear import BURN_IN
+from ._follow import follow_sectors, starting_masses
 from .parameters import SIGMA_SECTOR
 
 __all__ = ["sector_chains", "sectoral_volatility", "simulate_sector"]
@@ -93,23 +93,12 @@ def simulate_sector(
     generator = np.random.default_rng([checks.count("seed", seed, 0), 2])
     normals = generator.standard_normal((BURN_IN + years * per_year, 2))
     productivity = sector.draw(normals[:, 0])
-    cost_ranks = ndtr(normals[:, 1]) if common_costs else np.full(len(normals), np.nan)
+    cost_ranks = ndtr(normals[:, 1]) if common_costs else None
 
-    # With even odds of adjusting, twice a move's chance is its chance given the plant's choice.
-    problem = steady.problem
-    decisions = steady.decide(problem.everyone)
-    either = decisions.copy()
-    either["hazard"] = 0.5
-    cells, chances = problem.moves(either)
-    mass = np.outer(own.stationary, steady.distribution.sum(axis=0))
-    plants = np.column_stack(
-        [decisions["hazard"], decisions["i_adjust"], decisions["i_idle"], 2 * chances]
-    )
-    points = (cells[:, ::2] % len(problem.grid)).astype(np.uint32)
-    capital, investment = _follow(
-        problem.grid, plants, points, own.transition.T.copy(), mass,
-        sector.states(productivity), cost_ranks,
-    )  # fmt: skip
+    states = sector.states(productivity)[:, None]
+    capital, investment = follow_sectors(
+        steady, own, starting_masses(steady, own, 1), states, cost_ranks
+    )[..., 0]
     table = pd.DataFrame(
         {
             "productivity": productivity[BURN_IN::per_year],
@@ -139,47 +128,3 @@ def sectoral_volatility(
         periods_per_year=periods_per_year,
     )
     return float(sector["investment_rate"].std())
-
-
-@kernel
-def _follow(
-    grid: Array,
-    plants: Array,
-    points: NDArray[np.uint32],
-    mixing: Array,
-    mass: Array,
-    states: NDArray[np.intp],
-    cost_ranks: Array,
-) -> tuple[Array, Array]:
-    """Return the sector's capital and investment. A cost rank of NaN leaves each its own draw.
-
-    A row of ``plants`` has the hazard, the two investments and the chances of the six moves. A row
-    of ``points`` has the lower point of each pair of moves.
-    """
-    capital, investment = np.zeros(len(states)), np.zeros(len(states))
-    for t in range(len(states)):
-        invested, rank, stock, outlay = np.zeros_like(mass), cost_ranks[t], 0.0, 0.0
-        for own in range(len(mass)):
-            first, row = np.uint64((states[t] + own) * len(grid)), invested[own]
-            for j in range(np.uint64(len(grid))):
-                if mass[own, j] < 1e-14:
-                    continue
-                n = first + j
-                hazard = plants[n, 0] if np.isnan(rank) else 1.0 * (rank < plants[n, 0])
-                adjust, idle = mass[own, j] * hazard, mass[own, j] * (1 - hazard)
-                stock += mass[own, j] * grid[j]
-                outlay += adjust * plants[n, 1] + idle * plants[n, 2]
-                _land(row, points[n, 0], idle * plants[n, 3], idle * plants[n, 4])
-                _land(row, points[n, 1], adjust * plants[n, 5], adjust * plants[n, 6])
-                if plants[n, 7] + plants[n, 8] > 0:
-                    _land(
-                        row, points[n, 2], adjust * plants[n, 7], adjust * plants[n, 8]
-                    )
-        capital[t], investment[t], mass = stock, outlay, mixing @ invested
-    return capital, investment
-
-
-@inlined
-def _land(row: Array, point: np.uint32, below: float, above: float) -> None:
-    row[point] += below
-    row[point + np.uint32(1)] += above

@@ -6,7 +6,7 @@ the library, and they may change between releases.
 
 from . import _checks as checks
 from ._checks import Array
-from ._clearing import clear
+from ._clearing import clear, uncleared
 from ._decide import OUTCOMES, Records
 from ._distribution import occupying, regridded
 from ._grid import Z_RANGE, Room, grid_scale, unit_grid

@@ -3,6 +3,7 @@
 import numpy as np
 
 from .._compile import inlined, kernel
+from ..errors import ConvergenceError
 from ._checks import Array
 from ._curve import curves
 from ._decide import OUTCOMES, ROWS, decide
@@ -25,15 +26,17 @@ def clear(
 ) -> tuple[float, float, float, Array, Array]:
     """Search from ``log_price`` until excess supply is within ``tolerance`` of demand.
 
-    This is the secant method, started from a guess at the ``slope`` of excess supply and guarded
-    by bisection. An infinite tolerance keeps the price as given. Supply rises with the price, and
-    indifferent plants divide so that it does not jump. Should a small jump remain, all the plants
-    divide between its two sides.
+    This is the secant method, started from a guess at the ``slope`` of excess supply (zero for no
+    guess) and guarded by bisection. An infinite tolerance keeps the price as given. Supply rises
+    with the price, and indifferent plants divide so that it does not jump. Should a small jump
+    remain, all the plants divide between its two sides.
 
     An ``anchor`` above zero adds that much to the elasticity of demand, about the first price.
 
-    Returns the log price, the slope, the excess, the `OUTCOMES` and tomorrow's mass.
+    Returns the log price, the slope, the *miss*, the `OUTCOMES` and tomorrow's mass. The miss is
+    zero unless the search failed, and is then the excess supply; see `uncleared`.
     """
+    slope = slope if slope > 0 else 10 + model.tech.eis + anchor
     w, sheet = curves(model.grid, continuation), np.empty((ROWS, len(plants.k)))
     low, high, last, last_excess, first_slope = -np.inf, np.inf, 0.0, 0.0, slope
     start = log_price
@@ -42,7 +45,7 @@ def clear(
     cheap = dear = nothing, 0.0
     for attempt in range(150):
         totals = decide(model, w, plants, (np.exp(log_price), z, q), sheet, attempt > 0)
-        supply = totals[0] - totals[1] - totals[2]
+        supply = totals[0] - totals[1] - totals[2]  # less investment and costs
         excess = (
             supply * np.exp(model.tech.eis * log_price + anchor * (log_price - start))
             - 1
@@ -74,7 +77,16 @@ def clear(
         excess = 0.0
     elif 1e-7 < abs(excess) <= tolerance < np.inf:
         log_price -= excess / slope  # a rough search still finds the price well
-    return log_price, first_slope, excess, totals, mass
+    miss = 0.0 if abs(excess) <= 4 * tolerance else excess
+    return log_price, first_slope, miss, totals, mass
+
+
+def uncleared(miss: float) -> ConvergenceError:
+    """Return the error for a market that `clear` left with this excess supply."""
+    return ConvergenceError(
+        f"No price clears the goods market (excess supply is {miss:.1e}). Use a smaller shock, "
+        "or change k_step."
+    )
 
 
 @inlined

@@ -15,15 +15,16 @@ from .._compile import helper, inlined, kernel
 from ._checks import Array
 from ._curve import at, curves
 from ._search import Choice, choose
-from ._technology import Model, Plants
+from ._technology import Model, Plants, draws_below, uniform_below
 from .plant import (
     NORMAL,
     Plant,
     Use,
     band,
     free_move,
-    hazard,
+    margin,
     one_target,
+    option,
     outcome,
     paid_move,
     profitability,
@@ -32,7 +33,7 @@ from .plant import (
 
 #: A sheet's rows. Each move has six: k', the continuation's level and slope there, and its `Use`.
 PAID, FREE = 0, 6
-LOW, HIGH, HAZARD, VALUE, SLOPE, WEAR_PRICE, ROWS = range(12, 19)
+LOW, HIGH, HAZARD, VALUE, SLOPE, WEAR_PRICE, LUCK, ROWS = range(12, 20)
 
 #: What `decide` sums over plants.
 OUTCOMES = (
@@ -65,15 +66,15 @@ def decide(
     """
     totals, (p, z, q) = np.zeros(len(OUTCOMES)), prices
     common = profitability(model.tech, z, p)
-    simple = model.tech.delta_u == 0 and model.draws.shape[1] == 2
     for state in range(len(w)):
         span = at(plants.spans[state, 0]), at(plants.spans[state, 1])
         if span[0] < span[1]:
             unit = Plant(1.0, common * model.eps[state], p, q)
             _find_moves(model, w[state], plants, span, unit, sheet, again)
-            if simple:  # compiled twice, since only the simple loop can use vectors
+            if _is_simple(model):  # compiled twice, so that neither loop has to ask
                 _weigh(model, True, plants, span, unit, sheet, totals)
             else:
+                _complete(model, plants, span, unit, sheet)
                 _weigh(model, False, plants, span, unit, sheet, totals)
     return totals
 
@@ -107,8 +108,9 @@ def _find_moves(
             sheet[WEAR_PRICE, n], j = waiting[0], free.interval
     elif one_target(tech) and (paid.first == paid.last or tech.a == tech.b):
         # The papers' case. Most plants stay at an edge of the band, whatever the price.
-        for n in range(*span):
-            _write(sheet, PAID, n, paid, None)
+        _write_all(sheet, span, paid)
+        if again and tech.a == tech.b:
+            return
         for n in range(*span):
             low, high = band(tech, _plant(plants, n, unit), NORMAL)
             k = min(max(paid.k, low), high)
@@ -128,6 +130,27 @@ def _find_moves(
 
 
 @inlined
+def _is_simple(model: Model) -> bool:
+    """Whether ξ is uniform and utilization fixed, so that a sheet can leave out their rows."""
+    return model.tech.delta_u == 0 and model.draws.shape[1] == 2
+
+
+@helper
+def _complete(
+    model: Model, plants: Plants, span: tuple[int, int], unit: Plant, sheet: Array
+) -> None:
+    """Write those rows. A table is read for one group at a time, so that has a loop of its own."""
+    if model.tech.delta_u == 0:
+        for row in (PAID + 3, PAID + 4, PAID + 5, FREE + 3, FREE + 4, FREE + 5):
+            for n in range(*span):
+                sheet[row, n] = 1.0
+    for n in range(*span):
+        sheet[LUCK, n] = _moves(model, False, plants, n, unit, sheet)[2].draw
+    for n in range(*span):
+        sheet[HAZARD, n], sheet[LUCK, n] = draws_below(model.draws, sheet[LUCK, n])
+
+
+@inlined
 def _weigh(
     model: Model,
     simple: bool,
@@ -140,9 +163,9 @@ def _weigh(
     """Write each group's hazard and value, and add what it does to the totals."""
     y = i = goods = k = paying = hours = i_paid = u = target = 0.0
     for n in range(*span):
-        paid, free, (_, chance, cost, worth) = _options(
-            model, simple, plants, n, unit, sheet
-        )
+        paid, free, m = _moves(model, simple, plants, n, unit, sheet)
+        chance, luck = _below(simple, sheet, n, m.draw)
+        cost, worth = option(model.tech, m, chance, luck)
         sheet[HAZARD, n] = chance
         sheet[VALUE, n] = free.value + model.tech.leisure * worth
         sheet[SLOPE, n] = (
@@ -159,8 +182,7 @@ def _weigh(
         hours += mass * cost
         i_paid += pay * paid.investment
         u += (
-            pay * _use(model, simple, sheet, PAID, n).u
-            + wait * _use(model, simple, sheet, FREE, n).u
+            pay * _use(simple, sheet, PAID, n).u + wait * _use(simple, sheet, FREE, n).u
         )
         target += mass * sheet[PAID, n]
     for m, total in enumerate((y, i, goods, k, paying, hours, i_paid, u, target)):
@@ -171,23 +193,20 @@ def _weigh(
 def describe(model: Model, plants: Plants, prices: Prices, sheet: Array) -> Records:
     """Return every group's `DECISION`, from the sheet that `decide` filled."""
     out, (p, z, q) = np.empty(len(plants.k), DECISION), prices
+    simple = _is_simple(model)
     for state in range(len(model.eps)):
         unit = Plant(1.0, profitability(model.tech, z, p) * model.eps[state], p, q)
         for n in range(plants.spans[state, 0], plants.spans[state, 1]):
-            paid, free, (gain, _, cost, _) = _options(
-                model, False, plants, n, unit, sheet
-            )
+            paid, free, m = _moves(model, simple, plants, n, unit, sheet)
             d = out[n]
-            d.value, d.slope, d.hazard = (
-                sheet[VALUE, n],
-                sheet[SLOPE, n],
-                sheet[HAZARD, n],
-            )
-            d.threshold, d.cost = min(max(gain, 0.0), model.tech.xi_bar), cost
+            d.value, d.slope = sheet[VALUE, n], sheet[SLOPE, n]
+            d.hazard = sheet[HAZARD, n]
+            d.threshold = min(max(m.gain, 0.0), model.tech.xi_bar)
+            d.cost, _ = option(model.tech, m, *_below(simple, sheet, n, m.draw))
             d.target, d.k_idle = sheet[PAID, n], sheet[FREE, n]
             d.target_low, d.target_high = sheet[LOW, n], sheet[HIGH, n]
-            d.u_adjust = _use(model, False, sheet, PAID, n).u
-            d.u_idle = _use(model, False, sheet, FREE, n).u
+            d.u_adjust = _use(simple, sheet, PAID, n).u
+            d.u_idle = _use(simple, sheet, FREE, n).u
             d.y_adjust, d.i_adjust, d.goods_adjust = paid[:3]
             d.y_idle, d.i_idle, d.goods_idle = free[:3]
     return out
@@ -224,11 +243,8 @@ def _plant(plants: Plants, n: int, unit: Plant) -> Plant:
 
 @inlined
 def _write(sheet: Array, row: int, n: int, choice: Choice, use: Use | None) -> None:
-    sheet[row, n], sheet[row + 1, n], sheet[row + 2, n] = (
-        choice.k,
-        choice.level,
-        choice.slope,
-    )
+    sheet[row, n] = choice.k
+    sheet[row + 1, n], sheet[row + 2, n] = choice.level, choice.slope
     if use is not None:
         sheet[row + 3, n], sheet[row + 4, n], sheet[row + 5, n] = use
     if row == PAID:
@@ -236,8 +252,16 @@ def _write(sheet: Array, row: int, n: int, choice: Choice, use: Use | None) -> N
 
 
 @inlined
-def _use(model: Model, simple: bool, sheet: Array, row: int, n: int) -> Use:
-    if simple or model.tech.delta_u == 0:
+def _write_all(sheet: Array, span: tuple[int, int], paid: Choice) -> None:
+    values = paid.k, paid.level, paid.slope, paid.low, paid.high
+    for m, row in enumerate((PAID, PAID + 1, PAID + 2, LOW, HIGH)):
+        for n in range(*span):
+            sheet[row, n] = values[m]
+
+
+@inlined
+def _use(simple: bool, sheet: Array, row: int, n: int) -> Use:
+    if simple:
         return NORMAL
     return Use(sheet[row + 3, n], sheet[row + 4, n], sheet[row + 5, n])
 
@@ -248,22 +272,20 @@ def _outcome(
 ) -> Any:
     k = sheet[row, n]
     choice = Choice(k, k, k, sheet[row + 1, n], sheet[row + 2, n], 0, k, k)
-    return outcome(
-        model.tech, plant, choice, _use(model, simple, sheet, row, n), row == PAID
-    )
+    return outcome(model.tech, plant, choice, _use(simple, sheet, row, n), row == PAID)
 
 
 @inlined
-def _options(
+def _moves(
     model: Model, simple: bool, plants: Plants, n: int, unit: Plant, sheet: Array
 ) -> Any:
-    """Return the outcomes of a group's two moves, and its `hazard`."""
+    """Return the outcomes of a group's two moves, and the `margin` between them."""
     plant = _plant(plants, n, unit)
     paid = _outcome(model, simple, plant, sheet, PAID, n)
     free = _outcome(model, simple, plant, sheet, FREE, n)
-    uniform = simple or model.draws.shape[1] == 2
-    return (
-        paid,
-        free,
-        hazard(model.tech, model.draws, uniform, unit.p, plants.cell[n], paid, free),
-    )
+    return paid, free, margin(model.tech, unit.p, plants.cell[n], paid, free)
+
+
+@inlined
+def _below(simple: bool, sheet: Array, n: int, draw: float) -> tuple[float, float]:
+    return uniform_below(draw) if simple else (sheet[HAZARD, n], sheet[LUCK, n])

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import betainc, betaincinv
+from scipy.special import betainc
 
 from .._compile import inlined
 from ._checks import Array
+from ._curve import at
 from ._search import INDIFFERENCE
 from .economy import Economy
 
@@ -85,12 +86,13 @@ def standard_draws(economy: Economy) -> Array:
     """Tabulate the draws of ξ, less their mean and over their width, as uniform pieces.
 
     The rows are a draw x, the chance of one below x, and E[draw; draw < x]. There is one piece,
-    or 2,000 for a beta distribution.
+    or 2,000 for a beta distribution. Its density may be infinite at either end, so the pieces
+    crowd there: they are even in the square root of the distance to the nearer end.
     """
     if economy.xi_beta is None or economy.xi_bar == 0:
         return np.array([[-0.5, 0.5], [0.0, 1.0], [0.0, 0.0]])
-    (a, b), even = economy.xi_beta, np.linspace(0, 1, 1001)
-    x = np.unique(np.r_[even, betaincinv(a, b, even)].round(14))
+    (a, b), half = economy.xi_beta, np.linspace(0, 1, 1001) ** 2 / 2
+    x = np.r_[half, 1 - half[-2::-1]]
     cdf, middles = betainc(a, b, x), (x[1:] + x[:-1]) / 2
     mean, width = np.diff(cdf) @ middles, np.sqrt(12 * a * b / (a + b + 1)) / (a + b)
     partial = np.r_[0, np.cumsum(np.diff(cdf) * (middles - mean))]
@@ -98,17 +100,24 @@ def standard_draws(economy: Economy) -> Array:
 
 
 @inlined
-def draws_below(draws: Array, uniform: bool, x: float) -> tuple[float, float]:
-    """Return the chance of a standard draw below ``x``, and E[draw; draw < x]."""
-    if uniform:
-        chance = min(max(x + 0.5, 0.0), 1.0)
-        return chance, chance * (chance - 1) / 2
-    low, high = 0, draws.shape[1] - 1
-    if not draws[0, low] < x < draws[0, high]:
+def uniform_below(x: float) -> tuple[float, float]:
+    """Return the chance of a standard uniform draw below ``x``, and E[draw; draw < x]."""
+    chance = min(max(x + 0.5, 0.0), 1.0)
+    return chance, chance * (chance - 1) / 2
+
+
+@inlined
+def draws_below(draws: Array, x: float) -> tuple[float, float]:
+    """Return the same for any distribution, from its `standard_draws`."""
+    pieces = draws.shape[1] - 1
+    if pieces == 1:
+        return uniform_below(x)
+    least, most = draws[0, 0], draws[0, pieces]
+    if not least < x < most:
         return (1.0 if x > 0 else 0.0), 0.0
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (middle, high) if draws[0, middle] <= x else (low, middle)
-    density = (draws[1, high] - draws[1, low]) / (draws[0, high] - draws[0, low])
-    extra = density * (x - draws[0, low])
-    return draws[1, low] + extra, draws[2, low] + extra * (x + draws[0, low]) / 2
+    end = int(pieces / 2 * np.sqrt(2 * min(x - least, most - x) / (most - least)))
+    j = end if x - least < most - x else pieces - 1 - end
+    left, right = at(j), at(j + 1)
+    density = (draws[1, right] - draws[1, left]) / (draws[0, right] - draws[0, left])
+    extra = density * (x - draws[0, left])
+    return draws[1, left] + extra, draws[2, left] + extra * (x + draws[0, left]) / 2

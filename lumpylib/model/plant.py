@@ -22,7 +22,7 @@ import numpy as np
 from .._compile import helper, inlined
 from ._checks import Array
 from ._search import Choice, Outlay, best_capital, choose, cost
-from ._technology import Technology, draws_below
+from ._technology import Technology
 
 # The functions here are compiled for the kernels, and cannot be called from Python.
 __all__: list[str] = []
@@ -55,6 +55,14 @@ class Outcome(NamedTuple):
     value: float
     k_slope: float  # capital times the derivative of the value
     wear_price: float  # in goods, of a unit of capital worn out today
+
+
+class Margin(NamedTuple):
+    """How a plant's gain from paying compares with its draws of ξ."""
+
+    gain: float  # in hours
+    spread: float  # the width of the draws that divide such plants, in hours
+    draw: float  # the standard draw at which it just pays; see `standard_draws`
 
 
 NORMAL = Use(1.0, 1.0, 1.0)
@@ -218,27 +226,31 @@ def outcome(
 
 
 @inlined
-def hazard(
-    tech: Technology,
-    draws: Array,
-    uniform: bool,
-    p: float,
-    cell: float,
-    paid: Outcome,
-    free: Outcome,
-) -> tuple[float, float, float, float]:
-    """Return the gain from paying, the chance of doing so, the hours paid and the option's worth.
+def margin(
+    tech: Technology, p: float, cell: float, paid: Outcome, free: Outcome
+) -> Margin:
+    """Compare the two moves. The plant pays if it draws less than the result's ``draw``.
 
-    All but the chance are in hours. A cost that is certain would make the chance a step, and
-    aggregates would jump. But the plants at a point of the grid stand for a whole cell, across
-    which the gain varies. If it varies more than ξ does, that spread divides them.
+    A cost that is certain would make the chance of that a step, and aggregates would jump. But
+    the plants at a point of the grid stand for a whole cell, across which the gain varies. If it
+    varies more than ξ does, that spread divides them.
     """
     certain = p * paid.fixed / tech.leisure
     gain = max((paid.value - free.value) / tech.leisure, -certain)
     across = abs(paid.k_slope - free.k_slope) * cell / tech.leisure
     spread = max(tech.xi_width, min(across, 2 * (certain + tech.xi_mean)))
     excess = gain - tech.xi_mean
-    standard = excess / spread if spread > 0 else (1.0 if excess >= 0 else -1.0)
-    chance, luck = draws_below(draws, uniform, standard)
-    hours = chance * tech.xi_mean + luck * tech.xi_width
-    return gain, chance, hours, chance * excess - luck * spread
+    draw = excess / spread if spread > 0 else (1.0 if excess >= 0 else -1.0)
+    return Margin(gain, spread, draw)
+
+
+@inlined
+def option(
+    tech: Technology, m: Margin, hazard: float, luck: float
+) -> tuple[float, float]:
+    """Return the hours that a plant expects to pay, and what the option to pay is worth in hours.
+
+    ``hazard`` is the chance of a draw below the margin, and ``luck`` is E[draw; draw < margin].
+    """
+    hours = hazard * tech.xi_mean + luck * tech.xi_width
+    return hours, hazard * (m.gain - tech.xi_mean) - luck * m.spread

@@ -6,9 +6,8 @@ experiments build solvers of their own, and they may change between releases.
 
 from ._backward_induction import backward_induction
 from ._forecasts import Rules, Sample
-from ._jacobians import plant_outcomes
 from ._krusell_smith import Z_POINTS, Record, converge, linear_sample, moment_axes
-from ._simulation import Beliefs, uncleared
+from ._simulation import Beliefs
 from ._states import AggregateGrid, chebyshev_axis
 from .linear import LinearSolution, linearize
 from .methods import solve

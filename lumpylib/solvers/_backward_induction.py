@@ -13,7 +13,7 @@ from tqdm import tqdm
 
 from .._anderson import Anderson
 from ..errors import ConvergenceError
-from ..model import Array, PlantProblem, Plants, clear
+from ..model import Array, PlantProblem, Plants, clear, uncleared
 from ._forecasts import Rules, Sample
 from ._krusell_smith import (
     Z_POINTS,
@@ -24,16 +24,15 @@ from ._krusell_smith import (
     scaled_continuations,
 )
 from ._monotone import monotone_cubic
-from ._simulation import CLEARED, Beliefs, Simulation, uncleared
+from ._simulation import CLEARED, Beliefs, Simulation
 from ._states import AggregateGrid
 from .linear import BURN_IN, first_guess
 from .steady import SteadyState
 
 _TRUSTING_STEPS = 4  # these take the first guess on trust, and clear no market
 _MOST_STEPS = 400
-_TRIAL_PERIODS = (
-    1_000  # these show whether the grid holds the cycle, and how good forecasts are
-)
+# These show whether the grid holds the cycle, and how good the forecasts are.
+_TRIAL_PERIODS = 1_000
 
 
 def backward_induction(
@@ -70,7 +69,7 @@ def _induct(
     references = [reference(steady, np.exp(log_capital)) for log_capital in axis]
     table = np.empty_like(values)
     # For each node, the slopes with which its two searches last ended.
-    slopes = np.tile([10 + steady.economy.eis, -2.0], (len(table), 1))
+    slopes = np.tile([0.0, -2.0], (len(table), 1))
     anderson, change = Anderson(memory=5), 1.0
     for step in range(1, _MOST_STEPS + 1):
         by_z = values.reshape(-1, len(axis), *values.shape[1:])
@@ -133,12 +132,12 @@ def _equilibrium(
     last, last_error, cleared = np.nan, np.nan, max(tolerance / 2, CLEARED)
     for _ in range(50):
         continuation = continuation_at(expected)
-        log_price, slopes[0], excess, _, mass = clear(
+        log_price, slopes[0], miss, _, mass = clear(
             *(problem.model, problem.transition, continuation, plants),
             *(z, 1.0, log_price, slopes[0], cleared, 0.0),
         )
-        if not abs(excess) <= 4 * cleared:
-            raise uncleared(excess)
+        if miss:
+            raise uncleared(miss)
         error = float(np.log(mass.sum(axis=0) @ problem.grid)) - expected
         if abs(error) < tolerance:
             return np.array([expected, log_price]), continuation

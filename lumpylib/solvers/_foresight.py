@@ -9,7 +9,7 @@ from .._anderson import Anderson
 from ..errors import ConvergenceError
 from ..model import Array, CrossSection, clear, occupying
 from ..model.shocks import riskier
-from ._jacobians import Jacobians
+from ._jacobians import Jacobians, with_consumption
 from .steady import SteadyState
 
 _TOLERANCE = 1e-9  # on excess supply, as a share of consumption
@@ -49,7 +49,7 @@ def follow(
     for t in range(len(periods) - 1, 0, -1):
         continuations.append(problems[t - 1].step_back(continuations[-1], *periods[t]))
 
-    sections, mass, slope, found = [], news.mass, 10.0 + eis + anchor, []
+    sections, mass, slope, found = [], news.mass, 0.0, []
     for problem, w, (guess, level, subsidy) in zip(
         problems, reversed(continuations), periods, strict=True
     ):
@@ -61,12 +61,8 @@ def follow(
         price = guess * float(np.exp(log_price - log_guess))
         section = CrossSection(problem, w, mass, price, level, subsidy)
         sections.append(section.knowing(totals, mass := following))
-        found.append(
-            (
-                log_price - log_guess,
-                (totals[0] - totals[1] - totals[2]) * price**eis - 1,
-            )
-        )
+        excess = with_consumption(totals)[-1] * price**eis - 1
+        found.append((log_price - log_guess, excess))
     surprise, excesses = np.array(found).T
     return sections, surprise, excesses
 
@@ -75,13 +71,9 @@ def clear_markets(steady: SteadyState, news: News) -> list[CrossSection]:
     """Find the path of prices, approaching a large disturbance in stages if need be."""
     jacobians = Jacobians(steady, len(news.log_z), rough=True)
     shift = news.mass - steady.distribution
-    excess = jacobians.expected("consumption") @ shift.ravel()
-    for source, path in (("productivity", news.log_z), ("subsidy", news.subsidy)):
-        if path.any():
-            excess += jacobians.matrix("consumption", source) @ path
-    trend = jacobians.clearing_change(
-        excess
-    )  # the linear answer, per unit of disturbance
+    paths = {"productivity": news.log_z, "subsidy": news.subsidy}
+    # The linear answer, per unit of disturbance.
+    trend = jacobians.clearing_change(jacobians.response(paths, shift)[:, -1])
 
     done, stride, log_price = 0.0, 1.0, np.zeros_like(trend)
     while stride > 1 / 100:

@@ -8,12 +8,13 @@ so one backward pass and one forward pass give the whole matrix.
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import lu_factor, lu_solve
+from scipy.linalg import hankel, lu_factor, lu_solve
 
 from ..model import OUTCOMES, Array, Economy, Records
 from .steady import SteadyState
 
 INPUTS = ("productivity", "price", "subsidy")  # the first two in logs
+AGGREGATES = (*OUTCOMES, "consumption")
 _STEP = 1e-6
 
 
@@ -33,36 +34,47 @@ class Jacobians:
     def __init__(self, steady: SteadyState, horizon: int, rough: bool = False) -> None:
         self.steady, self.horizon, self._rough = steady, horizon, rough
         self._news: dict[str, tuple[Array, Array]] = {}
-        self._expected: dict[str, Array] = {}
         decisions = steady.decide(steady.problem.everyone)
         self._invest = steady.problem.investment_matrix(decisions)
-        self._outcomes = _with_consumption(
-            plant_outcomes(steady.problem.everyone.k, decisions)
-        )
+        self._outcomes = _plant_outcomes(steady.problem.everyone.k, decisions)
 
-    def matrix(self, outcome: str, source: str) -> Array:
-        """Return the Jacobian of one of `OUTCOMES`, or consumption, to one of `INPUTS`."""
-        if source not in self._news:
-            self._news[source] = self._response_to_news(source)
-        totals, masses = self._news[source]
-        matrix = np.zeros((self.horizon, self.horizon))
-        matrix[0, : len(totals)] = totals[:, _column(outcome)]
-        matrix[1:, : len(totals)] = self.expected(outcome)[:-1] @ masses.T
-        for t in range(1, self.horizon):
+    def matrix(self, outcome: str, source: str, rows: int | None = None) -> Array:
+        """Return the Jacobian of one of `AGGREGATES` to one of `INPUTS`, or its first ``rows``."""
+        problem, column = self.steady.problem, AGGREGATES.index(outcome)
+        totals, masses = self._response_to_news(source)
+        # Row t is each plant's expected outcome, t periods ahead.
+        expected = np.empty(((rows or self.horizon) - 1, masses.shape[1]))
+        expected[0] = self._outcomes[:, column]
+        for t in range(1, len(expected)):
+            mixed = problem.transition @ expected[t - 1].reshape(problem.shape)
+            expected[t] = self._invest @ mixed.ravel()
+        matrix = np.zeros((len(expected) + 1, self.horizon))
+        matrix[0, : len(totals)] = totals[:, column]
+        matrix[1:, : len(totals)] = expected @ masses.T
+        for t in range(1, len(matrix)):
             matrix[t, 1:] += matrix[t - 1, :-1]
         return matrix
 
-    def expected(self, outcome: str) -> Array:
-        """Return each plant's expected outcome ``t`` periods ahead, in row ``t``."""
-        if outcome not in self._expected:
-            problem = self.steady.problem
-            rows = np.empty((self.horizon, len(problem.everyone.k)))
-            rows[0] = self._outcomes[:, _column(outcome)]
-            for t in range(1, self.horizon):
-                mixed = problem.transition @ rows[t - 1].reshape(problem.shape)
-                rows[t] = self._invest @ mixed.ravel()
-            self._expected[outcome] = rows
-        return self._expected[outcome]
+    def response(self, paths: dict[str, Array], shift: Array | None = None) -> Array:
+        """Return the change in all the `AGGREGATES`, with a row for each period.
+
+        It is due to these paths of `INPUTS`, and to a ``shift`` in the first period's mass.
+        Following the distribution forward is far quicker than a `matrix` for each aggregate.
+        """
+        problem, invest = self.steady.problem, self._invest.T
+        result = np.zeros((self.horizon, len(AGGREGATES)))
+        mass = np.zeros((self.horizon, len(self._outcomes)))
+        mass[0] = 0.0 if shift is None else shift.ravel()
+        for source, path in paths.items():
+            if path.any():
+                totals, masses = self._response_to_news(source)
+                ahead = hankel(path, np.zeros(len(totals)))  # [t, s] is path[t + s]
+                result += ahead @ totals
+                mass[1:] += ahead[:-1] @ masses
+        for t in range(1, self.horizon):
+            invested = (invest @ mass[t - 1]).reshape(problem.shape)
+            mass[t] += (problem.transition.T @ invested).ravel()
+        return result + mass @ self._outcomes
 
     @cached_property
     def excess_supply(self) -> Array:
@@ -80,6 +92,8 @@ class Jacobians:
 
     def _response_to_news(self, source: str) -> tuple[Array, Array]:
         """Return the change in today's totals and tomorrow's mass from news ``s`` periods ahead."""
+        if source in self._news:
+            return self._news[source]
         steady, problem = self.steady, self.steady.problem
 
         def step(change: Array, push: Array) -> tuple[Array, ...]:
@@ -105,24 +119,22 @@ class Jacobians:
             size = problem.distance(change, steady.price) / _STEP
             if size < (1e-5 if self._rough else 1e-7):
                 break  # news from further ahead changes nothing today
-        return _with_consumption(np.array(totals)), np.array(masses)
+        self._news[source] = with_consumption(np.array(totals)), np.array(masses)
+        return self._news[source]
 
 
-def plant_outcomes(k: Array, d: Records) -> Array:
-    """Return each plant's `OUTCOMES` as a row, averaged over its draw of the fixed cost."""
+def _plant_outcomes(k: Array, d: Records) -> Array:
+    """Return each plant's `AGGREGATES` as a row, averaged over its draw of the fixed cost."""
     pays = d["hazard"]
     y, i, goods, u = (
         pays * d[f"{name}_adjust"] + (1 - pays) * d[f"{name}_idle"]
         for name in ("y", "i", "goods", "u")
     )
-    return np.column_stack(
-        [y, i, goods, k, pays, d["cost"], pays * d["i_adjust"], u, d["target"]]
-    )
+    columns = [y, i, goods, k, pays, d["cost"], pays * d["i_adjust"], u, d["target"]]
+    return with_consumption(np.column_stack(columns))
 
 
-def _with_consumption(table: Array) -> Array:
-    return np.column_stack([table, table[:, 0] - table[:, 1] - table[:, 2]])
-
-
-def _column(outcome: str) -> int:
-    return (*OUTCOMES, "consumption").index(outcome)
+def with_consumption(totals: Array) -> Array:
+    """Return the `AGGREGATES`, from `OUTCOMES` along the last axis."""
+    output, investment, goods, *_ = totals.T
+    return np.concatenate([totals, (output - investment - goods)[..., None]], axis=-1)

@@ -9,7 +9,7 @@ from tqdm import tqdm
 
 from .._anderson import Anderson, fixed_point
 from ..errors import ConvergenceError
-from ..model import Z_RANGE, Array
+from ..model import OUTCOMES, Z_RANGE, Array
 from ._forecasts import Rules, Sample
 from ._simulation import CLEARED, Beliefs, Simulation
 from ._states import OVERSHOOT, AggregateGrid, OffGrid, chebyshev_axis
@@ -149,7 +149,8 @@ def converge(
 def linear_sample(linear: LinearSolution, z: Array) -> Sample:
     """Return what the linear solution makes of a draw of ``z``: a first guess at the rules."""
     steady = linear.steady
-    capital = linear._filter(z, linear._path_of("capital")[1:]) / steady.capital
+    response = linear._paths[1:, OUTCOMES.index("capital")]
+    capital = linear._filter(z, response) / steady.capital
     log_price = np.log(steady.price) + linear._filter(z, linear._inputs[1])
     outcomes = np.column_stack([np.log(steady.capital) + capital, log_price])
     return Sample(z[BURN_IN:], outcomes[BURN_IN - 1 : -1, :1], outcomes[BURN_IN:])
@@ -219,7 +220,8 @@ class _NewtonStep:
         self, linear: LinearSolution, states: AggregateGrid, rules: Rules
     ) -> None:
         excess = linear.jacobians.excess_supply[0]
-        capital = linear.jacobians.matrix("capital", "price")[1] / linear.steady.capital
+        capital = linear.jacobians.matrix("capital", "price", rows=2)[1]
+        capital /= linear.steady.capital
         # How today's log price and tomorrow's log capital respond to the price s periods ahead.
         price = -excess[1:] / excess[0]
         reactions = np.array([capital[1:] + capital[0] * price, price])

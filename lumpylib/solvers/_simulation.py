@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from .._compile import kernel
-from ..errors import ConvergenceError
 from ..model import (
     EDGE_MASS,
     OUTCOMES,
@@ -18,6 +17,7 @@ from ..model import (
     PlantProblem,
     clear,
     occupying,
+    uncleared,
 )
 from ..model.cross_section import aggregate_table
 from ._forecasts import MOMENTS, Sample
@@ -52,9 +52,9 @@ class Beliefs:
         if not near:
             raise OffGrid(z, moments)
         nodes = slice(first, first + len(weights))
-        return np.tensordot(weights, self.table[nodes], 1), weights @ self.forecasts[
-            nodes
-        ]
+        table = self.table[nodes].reshape(len(weights), -1)
+        continuation = (weights @ table).reshape(self.table.shape[1:])
+        return continuation, weights @ self.forecasts[nodes]
 
     def errors(self, sample: Sample, dynamic: bool) -> Array:
         """Return the errors of the forecasts. ``dynamic`` ones feed on themselves (Den Haan)."""
@@ -68,14 +68,6 @@ class Beliefs:
         prices = np.exp(self.forecasts[:, -1])
         for w, price, z in zip(self.table, prices, self.states.z, strict=True):
             problem.check_targets(problem.decide(w, price, z))
-
-
-def uncleared(excess: float) -> ConvergenceError:
-    """Return the error for a market that a search left with this excess supply."""
-    return ConvergenceError(
-        f"No price clears the goods market (excess supply is {excess:.1e}). Use a smaller shock, "
-        "or change k_step."
-    )
 
 
 class Simulation:
@@ -92,16 +84,11 @@ class Simulation:
         mass: Array,
         tolerance: float = CLEARED,
     ) -> None:
-        self.problem, self.beliefs, self.mass = (
-            steady.problem,
-            beliefs,
-            np.array(mass, order="C"),
-        )
+        self.problem, self.beliefs = steady.problem, beliefs
+        self.mass = np.array(mass, order="C")
         self._fixed = None if beliefs.n_moments else steady.price
         self._tolerance = tolerance if beliefs.n_moments else np.inf
-        self._memory = np.array(
-            [0.0, 10 + steady.economy.eis]
-        )  # that error, and a slope
+        self._memory = np.zeros(2)  # that error, and the slope of excess supply
 
     def record(
         self, z: Array, tick: Callable[[int], object] = lambda n: None
@@ -133,14 +120,14 @@ class Simulation:
 
     def _run(self, z: Array) -> tuple[Array, Array, Array, Array]:
         problem, beliefs = self.problem, self.beliefs
-        done, excess, totals, log_prices, moments, continuation, self.mass = _simulate(
+        done, miss, totals, log_prices, moments, continuation, self.mass = _simulate(
             problem.model, problem.transition, beliefs.states.nodes, beliefs.table,
             beliefs.forecasts, np.array(z), self.mass, self._memory, self._tolerance,
         )  # fmt: skip
         if done < len(z):
             problem.check_mass(self.mass, slack=100)
             beliefs.outlook(z[done], moments[done, : beliefs.n_moments])
-            raise uncleared(excess)
+            raise uncleared(miss)
         prices = np.full(done, self._fixed) if self._fixed else np.exp(log_prices)
         return totals, prices, moments, continuation
 
@@ -176,7 +163,7 @@ def _simulate(
     """Run through ``z``, or until something goes wrong. The first result is how far it got."""
     totals, log_prices = np.empty((len(z), len(OUTCOMES))), np.empty(len(z))
     moments, continuation = np.empty((len(z), _N_MOMENTS)), table[0]
-    rows, done, excess = table.reshape(len(table), -1), 0, 0.0
+    rows, done, miss = table.reshape(len(table), -1), 0, 0.0
     for t in range(len(z)):
         moments[t, 0], moments[t, 1], moments[t, 2] = measure(model.grid, mass)
         first, weights, near = weights_at(nodes, z[t], moments[t])
@@ -189,7 +176,7 @@ def _simulate(
         for m in range(len(weights)):
             forecast += weights[m] * forecasts[first + m, -1]
         plants = occupying(model.everyone, mass)
-        log_prices[t], memory[1], excess, sums, mass = clear(
+        log_prices[t], memory[1], miss, sums, mass = clear(
             model, transition, continuation, plants, z[t], 1.0,
             forecast + memory[0], memory[1], tolerance, 0.0,
         )  # fmt: skip
@@ -199,10 +186,10 @@ def _simulate(
         floor = ceiling = 0.0
         for state in range(len(mass)):
             floor, ceiling = floor + mass[state, 0], ceiling + mass[state, -1]
-        if max(floor, ceiling) > 100 * EDGE_MASS or not abs(excess) <= 4 * tolerance:
+        if max(floor, ceiling) > 100 * EDGE_MASS or miss != 0:
             break
         done += 1
-    return done, excess, totals, log_prices, moments, continuation, mass
+    return done, miss, totals, log_prices, moments, continuation, mass
 
 
 @kernel

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from .._compile import single_threaded
-from ..model import OUTCOMES, Array, Economy, checks
+from ..model import Array, Economy, checks
 from ..model.cross_section import CYCLE_SERIES, aggregate_table
-from ._jacobians import INPUTS, Jacobians, settling_time
+from ._jacobians import AGGREGATES, INPUTS, Jacobians, settling_time
 from .steady import SteadyState, steady_state
 
 __all__ = ["LinearSolution", "linearize"]
@@ -43,7 +43,7 @@ class LinearSolution:
         respect to ``source`` at date ``s``: log ``"productivity"``, log ``"price"`` or the
         ``"subsidy"`` to investment.
         """
-        checks.choice("aggregate", aggregate, *OUTCOMES, "consumption")
+        checks.choice("aggregate", aggregate, *AGGREGATES)
         return self.jacobians.matrix(
             aggregate, checks.choice("source", source, *INPUTS)
         )
@@ -111,14 +111,11 @@ class LinearSolution:
         innovations = np.log(z) - self.steady.economy.rho_z * np.r_[0, np.log(z[:-1])]
         return np.convolve(innovations, response)[: len(z)]
 
+    @cached_property
     @single_threaded
-    def _path_of(self, outcome: str) -> Array:
-        """Return an outcome's response to a unit innovation."""
-        log_z, log_price = self._inputs
-        path = self.jacobians.matrix(outcome, "productivity") @ log_z
-        if self.prices == "general":
-            path += self.jacobians.matrix(outcome, "price") @ log_price
-        return path
+    def _paths(self) -> Array:
+        """The responses of the `AGGREGATES` to a unit innovation."""
+        return self.jacobians.response(dict(zip(INPUTS, self._inputs, strict=False)))
 
     @cached_property
     def _inputs(self) -> tuple[Array, Array]:
@@ -126,13 +123,13 @@ class LinearSolution:
         log_z = self.steady.economy.rho_z ** np.arange(self.horizon)
         if self.prices == "fixed":
             return log_z, np.zeros(self.horizon)
-        supply = self.jacobians.matrix("consumption", "productivity") @ log_z
+        supply = self.jacobians.response({"productivity": log_z})[:, -1]
         return log_z, self.jacobians.clearing_change(supply)
 
     @cached_property
     def _unit_response(self) -> pd.DataFrame:
         """The derivative of every aggregate with respect to an innovation."""
-        totals = np.column_stack([self._path_of(outcome) for outcome in OUTCOMES])
+        totals = self._paths[:, :-1]
         steady, (log_z, log_price) = self.steady, self._inputs
 
         def after(size: float) -> pd.DataFrame:
