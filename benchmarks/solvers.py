@@ -20,6 +20,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -47,9 +48,7 @@ class Job:
     speedup: float = 1  # the target
     rival: str = ""  # the job to beat, by default the same one
     in_baseline: bool = True  # whether the rival runs there
-    plain: Callable[[np.ndarray], object] | None = (
-        None  # takes the library's capital grid
-    )
+    plain: Callable[[np.ndarray], object] | None = None  # given our capital grid
 
 
 def vulim(method: str) -> ll.Solution:
@@ -116,13 +115,15 @@ def run(name: str, judge: bool) -> dict[str, float]:
     return figures
 
 
-def run_apart(name: str, library: Path, judge: bool) -> dict[str, float]:
-    """Time a job in a new process, with the library in this folder."""
+def call_apart(library: Path, module: str, function: str, *arguments: object) -> Any:
+    """Call a benchmark's function in a new process, with the library in this folder."""
+    if not (library / "lumpylib").is_dir():
+        sys.exit(f"{library} is not a checkout of the book: it has no folder lumpylib")
     settings = {f"{x}_NUM_THREADS": "1" for x in ("OMP", "OPENBLAS", "MKL")}
     program = (
-        f"import sys, json; sys.path.insert(0, {str(library)!r}); import lumpylib; "
-        f"sys.path[0] = {str(ROOT)!r}; from benchmarks.solvers import run; "
-        f"print(json.dumps(run({name!r}, {judge})))"
+        f"import sys, json; sys.path.insert(0, {str(library.resolve())!r}); import lumpylib; "
+        f"sys.path[0] = {str(ROOT)!r}; from benchmarks.{module} import {function}; "
+        f"print(json.dumps({function}(*{arguments!r})))"
     )
     command = [sys.executable, "-W", "ignore", "-c", program]
     return json.loads(subprocess.check_output(command, env=os.environ | settings))
@@ -133,10 +134,12 @@ def measure(name: str, options: argparse.Namespace) -> bool:
     job, ours, theirs = JOBS[name], [], []
     library = options.baseline if job.in_baseline else ROOT
     for repeat in range(options.repeats):
-        ours.append(run_apart(name, ROOT, repeat == 0))
+        ours.append(call_apart(ROOT, "solvers", "run", name, repeat == 0))
         if library:
             judge = repeat == 0 and not job.rival
-            theirs.append(run_apart(job.rival or name, library.resolve(), judge))
+            theirs.append(
+                call_apart(library, "solvers", "run", job.rival or name, judge)
+            )
     seconds, megabytes = (min(x[key] for x in ours) for key in ("seconds", "megabytes"))
     line, met = (
         f"{name:26}{seconds:7.3f} s, {megabytes:.0f} MB",

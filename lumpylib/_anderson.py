@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.linalg.lapack import dgesv
 
 Array = NDArray[np.floating[Any]]
 
@@ -34,9 +35,11 @@ class Anderson:
         )
         self._along[:n] += products
         self._along[row] = change @ flat
-        matrix = self._products[:n, :n]
-        ridge = np.diag(1e-12 * matrix.diagonal() + 1e-300)
-        weights = np.linalg.solve(matrix + ridge, self._along[:n])
+        matrix = self._products[:n, :n].copy()
+        matrix.flat[:: n + 1] = (1 + 1e-12) * matrix.diagonal() + 1e-300  # a ridge
+        *_, weights, singular = dgesv(matrix, self._along[:n])
+        if singular:
+            return x + step
         return (result - weights @ self._results[:n]).reshape(x.shape)
 
 

@@ -123,7 +123,9 @@ def _follow(
 
 
 @inlined
-def _move(row: Array, run: Index, mass: Array, chances: Array, first: int) -> None:
+def _move(
+    row: Array, run: Index, mass: Array, chances: Array, first: np.uint64
+) -> None:
     move, start, stop, to, step = run[0], run[1], run[2], run[3], run[4]
     if step:
         for j in range(start, stop):

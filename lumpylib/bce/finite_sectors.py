@@ -39,7 +39,7 @@ from ..solvers import (
     linear_sample,
     moment_axes,
 )
-from ..solvers.linear import BURN_IN, first_guess
+from ..solvers.linear import BURN_IN, around
 from ..solvers.steady import on_a_wide_enough_grid
 from ._follow import follow_sectors, pooled, starting_masses
 from .parameters import SIGMA_SECTOR
@@ -136,7 +136,7 @@ def solve_finite_sectors(
         world = _Sectors(
             steady, *sector_chains(economy, sigma_sector), sectors, z, seed
         )
-        linear = first_guess(steady)
+        linear = around(steady, rough=True)
 
         # The first guess is that the sectors' mean matters to nothing but its own future.
         first, mean = linear_sample(linear, z), world.mean[BURN_IN:]

@@ -7,7 +7,8 @@ import pandas as pd
 
 from ..analysis import heteroscedasticity, sampling_error
 from ..model import Economy, checks
-from ..solvers import linearize, solve
+from ..solvers import solve
+from ..solvers.linear import around
 
 __all__ = ["fit_maintenance", "long_sample_ranges", "simulated_rates"]
 
@@ -23,13 +24,10 @@ def simulated_rates(
     As in the appendix, plants' forecasting rules are log-linear and fitted to 500 periods.
     """
     periods = checks.count("periods", periods)
-    solutions = {
-        "actual": solve(economy, periods=500, seed=seed, degree=1).simulate,
-        "linear": linearize(economy).simulate,
-    }
-    return pd.DataFrame(
-        {name: run(periods, seed)["investment_rate"] for name, run in solutions.items()}
-    )
+    solution = solve(economy, periods=500, seed=seed, degree=1)
+    actual = solution.simulate(periods, seed)["investment_rate"]
+    linear = around(solution.steady).simulate(periods, seed)["investment_rate"]
+    return pd.DataFrame({"actual": actual, "linear": linear})
 
 
 def long_sample_ranges(

@@ -26,7 +26,7 @@ from ._krusell_smith import (
 from ._monotone import monotone_cubic
 from ._simulation import CLEARED, Beliefs, Simulation
 from ._states import AggregateGrid
-from .linear import BURN_IN, first_guess
+from .linear import BURN_IN, around
 from .steady import SteadyState
 
 _TRUSTING_STEPS = 4  # these take the first guess on trust, and clear no market
@@ -41,7 +41,7 @@ def backward_induction(
     """Return the plants' beliefs, the number of backward steps, and a short trial simulation."""
     economy = steady.economy
     # The linear solution says how far capital strays, and makes the first guess.
-    linear = first_guess(steady)
+    linear = around(steady, rough=True)
     z = economy.draw_productivity(5_000)
     sample = linear_sample(linear, z)
 

@@ -105,7 +105,7 @@ class Jacobians:
         totals, masses = [], []
         push = _STEP * np.eye(len(INPUTS))[INPUTS.index(source)]
         change = np.zeros_like(steady.continuation)
-        rest, size = step(change, 0 * push), 1.0
+        rest, size = step(change, 0 * push) if self._rough else (), 1.0
         for _ in range(self.horizon):
             # A one-sided difference is quicker, but is accurate only for a weak response.
             central = size > 0.03 or not self._rough

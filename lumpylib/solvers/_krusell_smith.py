@@ -13,7 +13,7 @@ from ..model import OUTCOMES, Z_RANGE, Array
 from ._forecasts import Rules, Sample
 from ._simulation import CLEARED, Beliefs, Simulation
 from ._states import OVERSHOOT, AggregateGrid, OffGrid, chebyshev_axis
-from .linear import BURN_IN, LinearSolution, first_guess
+from .linear import BURN_IN, LinearSolution, around
 from .steady import SteadyState
 
 _T = TypeVar("_T")
@@ -45,7 +45,7 @@ class KrusellSmith:
     def __init__(
         self, steady: SteadyState, z: Array, degree: int, tolerance: float, bar: tqdm
     ) -> None:
-        self._linear = first_guess(steady)
+        self._linear = around(steady, rough=True)
         self._centre = float(np.log(steady.capital)) if degree == 2 else None
         self._z, self._tolerance, self._bar, self.rounds = z, tolerance, bar, 0
 

@@ -116,11 +116,7 @@ class AggregateGrid:
     def expectation(self, next_moments: Array) -> Array:
         """Return the matrix that takes expectations, given tomorrow's moments at each node."""
         rows = self.z_transition.repeat(len(self.z) // len(self.z_nodes), axis=0)
-        for axis, x in zip(self.axes, next_moments.T, strict=True):
-            others = axis[None].repeat(len(axis), 0)[~np.eye(len(axis), dtype=bool)]
-            others = others.reshape(len(axis), -1)
-            weights = ((x[:, None, None] - others) / (axis[:, None] - others)).prod(
-                axis=2
-            )
-            rows = (rows[:, :, None] * weights[:, None]).reshape(len(self.z), -1)
+        for axis, moments in zip(self.axes, next_moments.T.tolist(), strict=True):
+            pairs = zip(rows, moments, strict=True)
+            rows = np.array([_multiplied(row, axis, x) for row, x in pairs])
         return rows

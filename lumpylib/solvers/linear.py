@@ -141,9 +141,9 @@ class LinearSolution:
         return (after(1e-6) - after(-1e-6)) / 2e-6
 
 
-def first_guess(steady: SteadyState) -> LinearSolution:
-    """Return a quick linear solution, from which a global solver can start."""
-    return LinearSolution(steady, "general", settling_time(steady.economy), True)
+def around(steady: SteadyState, rough: bool = False) -> LinearSolution:
+    """Linearize around a known steady state. A ``rough`` solution can start a global solver."""
+    return LinearSolution(steady, "general", settling_time(steady.economy), rough)
 
 
 def linearize(

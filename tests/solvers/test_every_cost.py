@@ -6,7 +6,7 @@ import pytest
 import lumpylib as ll
 from benchmarks import robustness
 from lumpylib import analysis, bce, khan_thomas, utilization
-from lumpylib.solvers.linear import first_guess
+from lumpylib.solvers.linear import around
 
 BASE = khan_thomas.economy(
     sigma_eps=0.04, n_eps=7, n_z=None, sigma_z=0.003, xi_bar=0, band=0, k_step=0.03
@@ -135,7 +135,7 @@ def test_plants_that_shrink_for_ever_are_named_as_the_cause():
 
 def test_the_first_guess_is_good_even_when_investment_is_very_elastic():
     e = bce.frictionless_quarterly_economy(k_step=0.12)
-    rough, exact = first_guess(ll.steady_state(e)), ll.linearize(e)
+    rough, exact = around(ll.steady_state(e), rough=True), ll.linearize(e)
     ours, other = (x.impulse_response() - x.steady.aggregates for x in (rough, exact))
     assert (ours - other).capital.abs().max() < 0.001 * other.capital.max()
 
