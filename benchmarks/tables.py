@@ -38,10 +38,8 @@ def seconds(name: str) -> float:
 
 
 def report(label: str, ours: float, theirs: float) -> None:
-    print(
-        f"{label:26}{ours:6.1f} s against {theirs:6.1f}: {theirs / ours:.2f} times as fast",
-        flush=True,
-    )
+    line = f"{label:26}{ours:6.1f} s against {theirs:6.1f}"
+    print(f"{line}: {theirs / ours:.2f} times as fast", flush=True)
 
 
 def main() -> int:

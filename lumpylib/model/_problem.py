@@ -33,10 +33,8 @@ class PlantProblem:
         self.everyone = self.plants(
             np.arange(self.shape[0])[:, None], grid, 0.0, np.gradient(np.log(grid))
         )
-        draws, eps = (
-            standard_draws(economy),
-            self.chain.values ** (1 / (1 - economy.nu)),
-        )
+        draws = standard_draws(economy)
+        eps = self.chain.values ** (1 / (1 - economy.nu))
         self.model = Model(technology(economy, draws), draws, eps, grid, self.everyone)
 
     def with_transition(self, transition: Array) -> Self:
@@ -157,11 +155,8 @@ class PlantProblem:
 
     def check_targets(self, decisions: Records) -> None:
         """Raise a `GridError` if any of everyone's targets is pressed against an edge."""
-        k, high, low = (
-            self.everyone.k,
-            decisions["target_high"],
-            decisions["target_low"],
-        )
+        k = self.everyone.k
+        high, low = decisions["target_high"], decisions["target_low"]
         if ((high >= self.grid[-2]) & (high > k)).any():
             raise self._edge_error("ceiling")
         if ((low <= self.grid[1]) & (2 * low < k)).any():
@@ -184,8 +179,6 @@ class PlantProblem:
     def _sheet(
         self, continuation: Array, prices: tuple[float, float, float], plants: Plants
     ) -> tuple[Array, Array]:
-        sheet, w = (
-            np.empty((_decide.ROWS, len(plants.k))),
-            curves(self.grid, continuation),
-        )
+        sheet = np.empty((_decide.ROWS, len(plants.k)))
+        w = curves(self.grid, continuation)
         return sheet, _decide.decide(self.model, w, plants, prices, sheet, False)

@@ -86,12 +86,12 @@ def standard_draws(economy: Economy) -> Array:
     """Tabulate the draws of ξ, less their mean and over their width, as uniform pieces.
 
     The rows are a draw x, the chance of one below x, and E[draw; draw < x]. There is one piece,
-    or 2,000 for a beta distribution. Its density may be infinite at either end, so the pieces
+    or 8,000 for a beta distribution. Its density may be infinite at either end, so the pieces
     crowd there: they are even in the square root of the distance to the nearer end.
     """
     if economy.xi_beta is None or economy.xi_bar == 0:
         return np.array([[-0.5, 0.5], [0.0, 1.0], [0.0, 0.0]])
-    (a, b), half = economy.xi_beta, np.linspace(0, 1, 1001) ** 2 / 2
+    (a, b), half = economy.xi_beta, np.linspace(0, 1, 4001) ** 2 / 2
     x = np.r_[half, 1 - half[-2::-1]]
     cdf, middles = betainc(a, b, x), (x[1:] + x[:-1]) / 2
     mean, width = np.diff(cdf) @ middles, np.sqrt(12 * a * b / (a + b + 1)) / (a + b)

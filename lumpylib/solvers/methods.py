@@ -116,9 +116,8 @@ def solve(
             )
         with progress_bar("Solving", 3 * periods, "period", progress) as bar:
             search, found = KrusellSmith(steady, z, degree, tolerance, bar), []
-            guess: Sample | None = (
-                None  # more moments start from the solution with fewer
-            )
+            # More moments start from the solution with fewer.
+            guess: Sample | None = None
             for n in (1, 2, 3) if isinstance(moments, str) else sorted({1, moments}):
                 beliefs, result = search.solve(guess and guess.first(n))
                 solution = Solution(*settings, search.rounds, steady, beliefs, result)

@@ -51,9 +51,7 @@ class Solution:
     iterations: int
     steady: SteadyState = field(repr=False)
     _beliefs: Beliefs = field(repr=False)
-    _known: Record | None = field(
-        default=None, repr=False
-    )  # saves simulating once more
+    _known: Record | None = field(default=None, repr=False)  # saves a simulation
 
     @property
     def economy(self) -> Economy:
@@ -219,9 +217,7 @@ class Solution:
             rows[name] = [*fit.values(), drift.max(), drift.mean()]
         return pd.DataFrame.from_dict(rows, orient="index", columns=_ACCURACY)
 
-    def sample(
-        self, moments: int
-    ) -> Sample:  # of the history, for the papers' regressions
+    def sample(self, moments: int) -> Sample:  # for the papers' regressions
         return self._record[1].first(moments)
 
     @cached_property

@@ -239,9 +239,7 @@ def steady_state_at(
     the Bellman equation uses up one of ``steps``.
     """
     economy, grid, chain = problem.economy, problem.grid, problem.chain
-    if (
-        not guesses
-    ):  # start from the value of a plant that will adjust for free tomorrow
+    if not guesses:  # start from the value of a plant that adjusts for free tomorrow
         free = PlantProblem(economy.frictionless(), grid)
         start = free.step_back(np.zeros((2, *problem.shape)), price)
     else:

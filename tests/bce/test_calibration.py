@@ -6,6 +6,7 @@ import pytest
 
 import lumpylib as ll
 from lumpylib import bce
+from lumpylib.bce.calibration import _search
 from lumpylib.replication import quote, recorded
 
 TABLE_5 = quote("bce_2006", "Table 5")
@@ -163,3 +164,30 @@ def test_a_target_beyond_fixed_prices_is_refused():
 def test_bad_input_is_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize(
+    ("moment", "root"),
+    [
+        (lambda x: (x / 7) ** -0.3, 7),
+        (lambda x: 2 / (1 + (x / 0.002) ** 3), 0.002),  # flat where it starts
+        (lambda x: 1.5 if x < 40 else 40 / x, 40),  # flat, and then a jump
+        (lambda x: 1.01 if x < 3 else 0.99, 3),
+    ],
+)
+def test_the_search_finds_a_known_root(moment, root):
+    found, _ = _search(moment, 1.0, "xi_bar", 1e-4, -0.3)
+    assert found == pytest.approx(root, rel=3e-4)
+
+
+def test_the_search_gives_up_on_a_moment_that_turns_back():
+    with pytest.raises(ValueError, match="No xi_bar gives a standard deviation of 1:"):
+        _search(lambda x: 2 + np.log(x) ** 2, 1.0, "xi_bar", 0.1, -0.3)
+
+
+def test_a_simulated_target_is_met_by_the_simulation_and_not_the_linear_start():
+    economy = bce.match_aggregate(bce.economy(k_step=0.06), 0.007, periods=200)
+    history = ll.solve(economy, periods=200).history
+    assert history["investment_rate"].std() == pytest.approx(0.007, rel=1e-4)
+    linear = ll.linearize(economy).moments()["sd"]["investment_rate"] / 100
+    assert linear != pytest.approx(0.007, rel=0.01)

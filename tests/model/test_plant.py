@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 from scipy.interpolate import CubicSpline
+from scipy.special import betainc
 
 import lumpylib as ll
 from lumpylib import khan_thomas
@@ -91,3 +92,14 @@ def test_a_plant_that_would_wait_above_the_grid_is_an_error():
     steady = ll.steady_state(khan_thomas.economy(sigma_eps=0, xi_bar=0.5))
     with pytest.raises(ll.GridError, match="wider k_grid"):
         steady.decision_at(1.3 * steady.k_grid[-1])
+
+
+@pytest.mark.parametrize("shape", [(3, 1 / 3), (0.5, 0.5), (1, 200), (1000, 1000)])
+def test_the_table_of_beta_draws_is_the_distribution_at_any_capital(shape):
+    e = khan_thomas.economy(n_eps=3, xi_bar=0.05, xi_beta=shape)
+    d = ll.steady_state(e).decision_at(np.geomspace(0.2, 2, 2000))
+    (a, b), x = shape, d.threshold / e.xi_bar
+    assert ((d.hazard > 0.01) & (d.hazard < 0.99)).sum() > 20
+    np.testing.assert_allclose(d.hazard, betainc(a, b, x), atol=1e-4)
+    paid = a / (a + b) * betainc(a + 1, b, x)
+    np.testing.assert_allclose(d.cost / e.xi_bar, paid, atol=2e-5)

@@ -125,3 +125,16 @@ def test_bad_arguments_are_named(arguments, message):
 def test_a_subsidy_that_pays_plants_to_resell_is_an_error():
     with pytest.raises(ll.SolverError, match="subsidy"):
         ll.transition(SMOOTH.replace(k_step=0.05), prices="fixed", subsidy=[0.3])
+
+
+@pytest.mark.parametrize("aggregate", ["investment", "capital", "consumption"])
+def test_the_linear_response_is_the_jacobians_times_the_inputs(aggregate):
+    economy = khan_thomas.economy(n_eps=3, convex=0.2)
+    linear = ll.linearize(economy, horizon=40)
+    change = linear.impulse_response(1.0) - linear.steady.aggregates
+    inputs = {
+        "productivity": economy.rho_z ** np.arange(40),
+        "price": change["price"].to_numpy() / linear.steady.price,
+    }
+    expected = sum(linear.jacobian(aggregate, x) @ path for x, path in inputs.items())
+    np.testing.assert_allclose(change[aggregate], expected, atol=1e-7)
