@@ -95,7 +95,11 @@ def _follow(
     states: NDArray[np.intp],
     cost_ranks: Array,
 ) -> Array:
-    """Do the work of `follow_sectors`. A cost rank of NaN leaves each plant its own draw."""
+    """Do the work of `follow_sectors`. A cost rank of NaN leaves each plant its own draw.
+
+    ``choices`` has rows for the hazard, and for investment when idle and when adjusting.
+    ``chances`` has one for each of the six moves, of which the first two are an idle plant's.
+    """
     result, invested = np.empty((2, *states.shape)), np.empty_like(masses[0])
     idle, adjusting = np.empty(len(grid)), np.empty(len(grid))
     for t, sector in np.ndindex(states.shape):

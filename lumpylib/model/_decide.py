@@ -139,7 +139,10 @@ def _is_simple(model: Model) -> bool:
 def _complete(
     model: Model, plants: Plants, span: tuple[int, int], unit: Plant, sheet: Array
 ) -> None:
-    """Write those rows. A table is read for one group at a time, so that has a loop of its own."""
+    """Write the rows that a simple model leaves out: `Use`, and the hazard and luck of `option`.
+
+    The table of draws is read for one group at a time, so that has a loop of its own.
+    """
     if model.tech.delta_u == 0:
         for row in (PAID + 3, PAID + 4, PAID + 5, FREE + 3, FREE + 4, FREE + 5):
             for n in range(*span):
