@@ -2,6 +2,7 @@
 
 from lumpylib.replication._claims import Claim, Claims, claims
 from lumpylib.replication._compare import Comparison, compare
+from lumpylib.replication._jobs import computed
 from lumpylib.replication._published import PAPERS, inventory, published, quote
 from lumpylib.replication._results import recorded
 
@@ -12,6 +13,7 @@ __all__ = [
     "Comparison",
     "claims",
     "compare",
+    "computed",
     "inventory",
     "published",
     "quote",

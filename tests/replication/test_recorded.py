@@ -2,12 +2,20 @@
 
 import inspect
 
+import pandas as pd
 import pytest
 
 from lumpylib import analysis, bce
-from lumpylib.replication import recorded
+from lumpylib.replication import computed, recorded
 from lumpylib.replication._jobs import all_jobs
-from lumpylib.replication._results import COMMAND, FOLDER, staleness
+from lumpylib.replication._results import (
+    ATOL,
+    COMMAND,
+    FOLDER,
+    RTOL,
+    is_recorded,
+    staleness,
+)
 
 JOBS = all_jobs()
 
@@ -51,3 +59,16 @@ def changed_columns(name):
 
 def test_every_result_file_has_a_job():
     assert {path.stem for path in FOLDER.glob("*.json")} == set(JOBS)
+
+
+def test_a_table_computed_now_is_the_stored_one_but_not_a_copy_of_it():
+    now, then = computed("bce_2013_rules"), recorded("bce_2013_rules")
+    pd.testing.assert_frame_equal(now, then, rtol=RTOL, atol=ATOL)
+    cell = "mean", "capital, log_z"
+    assert is_recorded(then.loc[cell]) and not is_recorded(now.loc[cell])
+
+
+@pytest.mark.parametrize("name", ["table_99", "us_sectors"])
+def test_computed_names_the_tables_that_it_can_make(name):
+    with pytest.raises(ValueError, match=r"needs no data file.*'finite_sectors'"):
+        computed(name)

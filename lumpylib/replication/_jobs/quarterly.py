@@ -125,7 +125,6 @@ JOBS = {
         },
         miniature={"Total σ = 0.075": {"total": 0.075, "shrink": 5}},
     ),
-    # The book computes this one on its page. It is kept for programs that ask for it by name.
     "bce_2013_rules": Job(
         title="Tables 12-14: forecasting rules with up to three moments of capital",
         compute=_rules_row,
