@@ -21,14 +21,16 @@ def starting_masses(steady: CrossSection, own: MarkovChain, sectors: int) -> Arr
     return np.tile(mass, (sectors, 1, 1))
 
 
+@kernel
 def pooled(masses: Array, states: NDArray[np.intp], n_eps: int) -> Array:
     """Return the economy's distribution, from its sectors' masses and states."""
     sectors, rows, n_k = masses.shape
-    shares = (np.arange(n_eps - rows + 1)[:, None] == states) / sectors
     result = np.zeros((n_eps, n_k))
-    for state, mass in enumerate(shares @ masses.reshape(sectors, -1)):
-        result[state : state + rows] += mass.reshape(rows, n_k)
-    return result
+    for sector, own in np.ndindex(sectors, rows):
+        total, mass = result[states[sector] + own], masses[sector, own]
+        for j in range(n_k):
+            total[j] += mass[j]
+    return result / sectors
 
 
 def follow_sectors(
