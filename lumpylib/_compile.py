@@ -39,7 +39,7 @@ def _kernel_digest() -> str:
 def inlined(function: Callable[_P, _R]) -> Callable[_P, _R]:
     """Mark a small function to be written into the kernels that call it.
 
-    It may not create arrays, which spares it numba's counting of references.
+    It may not create or return arrays, which spares it numba's counting of references.
     """
     compile_ = numba.njit(forceinline=True, **_HELPER)
     return cast(Callable[_P, _R], compile_(function))

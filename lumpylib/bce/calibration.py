@@ -59,16 +59,20 @@ def match_sectors(
     def at(xi_bar: float) -> SteadyState:
         return steady_state(economy.replace(xi_bar=xi_bar), price=price)
 
-    def volatility(xi_bar: float) -> float:
-        return sectoral_volatility(
-            at(xi_bar),
-            periods,
-            seed,
-            sigma_sector=sigma_sector,
-            periods_per_year=periods_per_year,
-        )
+    def search(length: int, *guess: float) -> tuple[float, float]:
+        def volatility(xi_bar: float) -> float:
+            return sectoral_volatility(
+                at(xi_bar), length, seed,
+                sigma_sector=sigma_sector, periods_per_year=periods_per_year,
+            )  # fmt: skip
 
-    xi_bar, _ = _search(volatility, sd, "xi_bar", economy.xi_bar or 0.1, -0.3)
+        return _search(volatility, sd, "xi_bar", *guess)
+
+    guess = economy.xi_bar or 0.1, -0.3
+    if checks.count("periods", periods) >= 50_000:
+        with contextlib.suppress(ValueError):  # a short sample's answer is only a start
+            guess = search(periods // 25, *guess)
+    xi_bar, _ = search(periods, *guess)
     steady = at(xi_bar)
     scale = hours / steady.hours
     return supporting(economy.replace(xi_bar=scale * xi_bar), *_rescaled(steady, scale))

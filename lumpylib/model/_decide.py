@@ -15,7 +15,15 @@ from .._compile import helper, inlined, kernel
 from ._checks import Array
 from ._curve import at, curves
 from ._search import Choice, choose
-from ._technology import Model, Plants, draws_below, uniform_below
+from ._technology import (
+    Model,
+    Plants,
+    Technology,
+    costs_only_hours,
+    draws_below,
+    uniform_below,
+    without_other_costs,
+)
 from .plant import (
     NORMAL,
     Plant,
@@ -64,18 +72,23 @@ def decide(
 
     ``again`` says that the sheet is of these plants and this continuation, at another price.
     """
-    totals, (p, z, q) = np.zeros(len(OUTCOMES)), prices
-    common = profitability(model.tech, z, p)
+    totals, tech, (p, z, q) = np.zeros(len(OUTCOMES)), model.tech, prices
+    common = profitability(tech, z, p)
     for state in range(len(w)):
         span = at(plants.spans[state, 0]), at(plants.spans[state, 1])
         if span[0] < span[1]:
             unit = Plant(1.0, common * model.eps[state], p, q)
             _find_moves(model, w[state], plants, span, unit, sheet, again)
-            if _is_simple(model):  # compiled twice, so that neither loop has to ask
-                _weigh(model, True, plants, span, unit, sheet, totals)
+            # Compiled three times, so that no loop does arithmetic that it need not.
+            if _is_simple(model) and costs_only_hours(tech):
+                _weigh(
+                    without_other_costs(tech), True, plants, span, unit, sheet, totals
+                )
+            elif _is_simple(model):
+                _weigh(tech, True, plants, span, unit, sheet, totals)
             else:
                 _complete(model, plants, span, unit, sheet)
-                _weigh(model, False, plants, span, unit, sheet, totals)
+                _weigh(tech, False, plants, span, unit, sheet, totals)
     return totals
 
 
@@ -148,14 +161,14 @@ def _complete(
             for n in range(*span):
                 sheet[row, n] = 1.0
     for n in range(*span):
-        sheet[LUCK, n] = _moves(model, False, plants, n, unit, sheet)[2].draw
+        sheet[LUCK, n] = _moves(model.tech, False, plants, n, unit, sheet)[2].draw
     for n in range(*span):
         sheet[HAZARD, n], sheet[LUCK, n] = draws_below(model.draws, sheet[LUCK, n])
 
 
 @inlined
 def _weigh(
-    model: Model,
+    tech: Technology,
     simple: bool,
     plants: Plants,
     span: tuple[int, int],
@@ -166,11 +179,11 @@ def _weigh(
     """Write each group's hazard and value, and add what it does to the totals."""
     y = i = goods = k = paying = hours = i_paid = u = target = 0.0
     for n in range(*span):
-        paid, free, m = _moves(model, simple, plants, n, unit, sheet)
+        paid, free, m = _moves(tech, simple, plants, n, unit, sheet)
         chance, luck = _below(simple, sheet, n, m.draw)
-        cost, worth = option(model.tech, m, chance, luck)
+        cost, worth = option(tech, m, chance, luck)
         sheet[HAZARD, n] = chance
-        sheet[VALUE, n] = free.value + model.tech.leisure * worth
+        sheet[VALUE, n] = free.value + tech.leisure * worth
         sheet[SLOPE, n] = (
             free.k_slope + chance * (paid.k_slope - free.k_slope)
         ) / plants.k[n]
@@ -200,7 +213,7 @@ def describe(model: Model, plants: Plants, prices: Prices, sheet: Array) -> Reco
     for state in range(len(model.eps)):
         unit = Plant(1.0, profitability(model.tech, z, p) * model.eps[state], p, q)
         for n in range(plants.spans[state, 0], plants.spans[state, 1]):
-            paid, free, m = _moves(model, simple, plants, n, unit, sheet)
+            paid, free, m = _moves(model.tech, simple, plants, n, unit, sheet)
             d = out[n]
             d.value, d.slope = sheet[VALUE, n], sheet[SLOPE, n]
             d.hazard = sheet[HAZARD, n]
@@ -271,22 +284,22 @@ def _use(simple: bool, sheet: Array, row: int, n: int) -> Use:
 
 @inlined
 def _outcome(
-    model: Model, simple: bool, plant: Plant, sheet: Array, row: int, n: int
+    tech: Technology, simple: bool, plant: Plant, sheet: Array, row: int, n: int
 ) -> Any:
     k = sheet[row, n]
     choice = Choice(k, k, k, sheet[row + 1, n], sheet[row + 2, n], 0, k, k)
-    return outcome(model.tech, plant, choice, _use(simple, sheet, row, n), row == PAID)
+    return outcome(tech, plant, choice, _use(simple, sheet, row, n), row == PAID)
 
 
 @inlined
 def _moves(
-    model: Model, simple: bool, plants: Plants, n: int, unit: Plant, sheet: Array
+    tech: Technology, simple: bool, plants: Plants, n: int, unit: Plant, sheet: Array
 ) -> Any:
     """Return the outcomes of a group's two moves, and the `margin` between them."""
     plant = _plant(plants, n, unit)
-    paid = _outcome(model, simple, plant, sheet, PAID, n)
-    free = _outcome(model, simple, plant, sheet, FREE, n)
-    return paid, free, margin(model.tech, unit.p, plants.cell[n], paid, free)
+    paid = _outcome(tech, simple, plant, sheet, PAID, n)
+    free = _outcome(tech, simple, plant, sheet, FREE, n)
+    return paid, free, margin(tech, unit.p, plants.cell[n], paid, free)
 
 
 @inlined

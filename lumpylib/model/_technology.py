@@ -100,6 +100,23 @@ def standard_draws(economy: Economy) -> Array:
 
 
 @inlined
+def costs_only_hours(tech: Technology) -> bool:
+    """Whether ξ is the only cost of adjusting."""
+    return tech.convex == tech.fixed_cost == tech.disruption == 0 and tech.resale == 1
+
+
+@inlined
+def without_other_costs(t: Technology) -> Technology:
+    """Set every cost but ξ to a constant zero, which lets the compiler drop its terms."""
+    return Technology(
+        t.gamma, t.delta, t.nu, t.theta, t.leisure, t.eis, t.a, t.b, t.chi,
+        convex=0.0, resale=1.0, fixed_cost=0.0, disruption=0.0, delta_u=0.0,
+        wear_power=t.wear_power, wear_max=t.wear_max,
+        xi_bar=t.xi_bar, xi_mean=t.xi_mean, xi_width=t.xi_width, blur=t.blur,
+    )  # fmt: skip
+
+
+@inlined
 def uniform_below(x: float) -> tuple[float, float]:
     """Return the chance of a standard uniform draw below ``x``, and E[draw; draw < x]."""
     chance = min(max(x + 0.5, 0.0), 1.0)

@@ -22,7 +22,7 @@ import numpy as np
 from .._compile import helper, inlined
 from ._checks import Array
 from ._search import Choice, Outlay, best_capital, choose, cost
-from ._technology import Technology
+from ._technology import Technology, costs_only_hours
 
 # The functions here are compiled for the kernels, and cannot be called from Python.
 __all__: list[str] = []
@@ -199,17 +199,18 @@ def outcome(
     """Return what comes of a move."""
     c, p, k_next = outlay(tech, plant, use), plant.p, choice.k
     profit, i = plant.profit * use.boost, tech.gamma * (k_next - c.stay)
-    lost = tech.disruption * profit if paid else 0.0
-    fee = tech.fixed_cost * plant.k if paid else 0.0
-    spent = cost(c, k_next) + p * fee
-
-    convex = c.bend * (k_next - c.rest)  # the convex cost of the last unit
-    lost_on_sales = (c.buy - c.sell) * max(c.stay - k_next, 0.0)
-    variable = (convex * (k_next - c.rest) / 2 + lost_on_sales) / p
-
-    # The price of the last unit invested: that of buying or of selling, or between them at i = 0.
-    # The term in i pushes it to the right end otherwise, with no jump.
-    price = min(max(choice.slope - convex + 10 * p * i / plant.k, c.sell), c.buy)
+    lost = fee = convex = variable = 0.0
+    price, spent = c.buy, c.buy * (k_next - c.stay)
+    if not costs_only_hours(tech):
+        if paid:
+            lost, fee = tech.disruption * profit, tech.fixed_cost * plant.k
+        spent = cost(c, k_next) + p * fee
+        convex = c.bend * (k_next - c.rest)  # the convex cost of the last unit
+        lost_on_sales = (c.buy - c.sell) * max(c.stay - k_next, 0.0)
+        variable = (convex * (k_next - c.rest) / 2 + lost_on_sales) / p
+        # The price of the last unit invested: that of buying or of selling, or between them at
+        # i = 0. The term in i pushes it to the right end otherwise, with no jump.
+        price = min(max(choice.slope - convex + 10 * p * i / plant.k, c.sell), c.buy)
     # The shadow price of k'. Only the band can part it from the marginal cost.
     shadow = price + convex if paid else choice.slope
     return Outcome(

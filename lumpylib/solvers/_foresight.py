@@ -61,10 +61,10 @@ def follow(
         price = guess * float(np.exp(log_price - log_guess))
         section = CrossSection(problem, w, mass, price, level, subsidy)
         sections.append(section.knowing(totals, mass := following))
-        excess = with_consumption(totals)[-1] * price**eis - 1
-        found.append((log_price - log_guess, excess))
-    surprise, excesses = np.array(found).T
-    return sections, surprise, excesses
+        found.append((log_price - log_guess, totals))
+    surprise, totals = map(np.array, zip(*found, strict=True))
+    supply = with_consumption(totals)[:, -1]
+    return sections, surprise, supply * (prices * np.exp(surprise)) ** eis - 1
 
 
 def clear_markets(steady: SteadyState, news: News) -> list[CrossSection]:

@@ -191,3 +191,10 @@ def test_a_simulated_target_is_met_by_the_simulation_and_not_the_linear_start():
     assert history["investment_rate"].std() == pytest.approx(0.007, rel=1e-4)
     linear = ll.linearize(economy).moments()["sd"]["investment_rate"] / 100
     assert linear != pytest.approx(0.007, rel=0.01)
+
+
+def test_a_search_that_starts_on_a_short_sample_hits_the_target_on_the_long_one():
+    start = bce.economy(xi_bar=0.1, k_step=0.06)
+    economy = bce.match_sectors(start, 0.02, periods=50_000)
+    assert bce.sectoral_volatility(economy, 50_000) == pytest.approx(0.02, rel=1e-4)
+    assert bce.sectoral_volatility(economy, 2_000) != pytest.approx(0.02, rel=1e-3)

@@ -167,3 +167,12 @@ def test_a_sample_of_random_economies_solves_by_every_method(seed):
     for table in (path, *histories):
         check_resources(e, table)
     np.testing.assert_allclose(*(x[COLUMNS].mean() for x in histories), rtol=0.01)
+
+
+@pytest.mark.parametrize("cost", ["convex", "fixed_cost", "disruption", "resale"])
+def test_the_shortcut_for_costs_in_hours_is_the_limit_of_the_general_case(cost):
+    economy = khan_thomas.economy(n_eps=5)
+    tiny = economy.replace(**{cost: 1 - 1e-12 if cost == "resale" else 1e-12})
+    short, general = ll.steady_state(economy), ll.steady_state(tiny)
+    np.testing.assert_allclose(general.aggregates, short.aggregates, 1e-7, 1e-10)
+    np.testing.assert_allclose(general.continuation, short.continuation, 1e-7)
