@@ -102,7 +102,10 @@ class Criterion:
                     slope = (self.gaps(point + h * direction) - gaps) / h
                     sides += [slope] if np.isfinite(slope).all() else []
             columns.append(np.mean(sides, axis=0) if sides else np.zeros(len(gaps)))
-        return np.transpose(columns)
+        # On a plateau, as when no plant sells, the search must not follow rounding errors.
+        slopes = np.transpose(columns)
+        scale = np.abs(self.data.to_numpy()) + np.abs(gaps)
+        return slopes * (step * np.abs(slopes).T > 1e-8 * scale).any(axis=1)
 
     def descend(self, start: Array) -> "Minimum":
         """Find the nearest minimum, by SciPy's trust-region method for least squares."""
