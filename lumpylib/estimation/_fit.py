@@ -205,12 +205,15 @@ def infer(
     errors = np.sqrt(np.diag(response @ covariance @ response.T))
     lost |= errors > 0.25  # its 95% interval is as wide as the range searched
 
-    # The J statistic is the part of the gaps that no change of parameters could remove.
+    # The J statistic is the part of the gaps that no change of parameters could remove, and any
+    # part that the search should have removed but did not. Efficient weights make it the criterion.
     whiten = np.linalg.inv(np.linalg.cholesky(covariance))
-    gaps, moves = whiten @ (model[targets] - criterion.data).to_numpy(), whiten @ slopes
-    left = np.sum((gaps - moves @ np.linalg.pinv(moves) @ gaps) ** 2)
-    df = len(targets) - int(free.sum())
-    j_test = JTest(float(left), df, float(stats.chi2.sf(left, df)) if df else np.nan)
+    misses = (model[targets] - criterion.data).to_numpy()
+    gaps, moves = whiten @ misses, whiten @ slopes
+    left = float(np.sum((gaps - moves @ np.linalg.pinv(moves) @ gaps) ** 2))
+    short = float(np.sum((moves @ response[free] @ misses) ** 2))
+    j, df = left + short, len(targets) - int(free.sum())
+    j_test = JTest(j, df, float(stats.chi2.sf(j, df)) if df else np.nan)
 
     units = (criterion.values(point + 1e-6) - params).to_numpy() / 1e-6
     response *= np.where(bounded | lost, np.nan, units)[:, None]
@@ -255,6 +258,11 @@ def infer(
         notes.append("The search did not converge. Start again from these estimates.")
     elif not df and gaps @ gaps > 1:
         notes.append("The model cannot match these moments, though none is left over.")
+    elif short > max(4, left):
+        notes.append(
+            "The search stopped where the slopes still point downhill, so the criterion is rough "
+            "here. A smaller k_step or more starts may lower J."
+        )
     # Under any weights, this is what sampling error adds to the criterion, per moment.
     noise = np.trace(criterion.root @ covariance @ criterion.root.T) / len(targets)
     for other in others[1:]:

@@ -8,6 +8,7 @@ import pytest
 import lumpylib as ll
 from lumpylib import analysis, bce, estimation, khan_thomas
 from lumpylib.estimation.__main__ import main
+from lumpylib.estimation._criterion import Criterion, Minimum
 
 COSTS, MOMENTS = ["convex", "resale"], ["sd", "autocorrelation", "inaction"]
 
@@ -33,9 +34,32 @@ def test_recovers_the_costs_of_a_panel_from_another_solver(fit, truth):
     assert (gaps.abs() < 3 * fit.std_errors).all()
     assert (fit.std_errors < 0.02).all()
     assert fit.j_test.df == 1
-    assert fit.j_test.statistic == pytest.approx(fit.criterion, abs=0.05)
+    assert fit.j_test.statistic == pytest.approx(fit.criterion)
     assert fit.economy.convex == fit.params["convex"]
     assert list(fit.moments.index[fit.moments["targeted"]]) == MOMENTS
+
+
+@pytest.mark.parametrize("weights", ["efficient", "diagonal"])
+def test_a_search_that_stalls_does_not_pass_the_j_test(truth, monkeypatch, weights):
+    def stall(self, start):
+        return Minimum(start, self(start), self.slopes(start, self.gaps(start)), True)
+
+    monkeypatch.setattr(Criterion, "descend", stall)
+    start = truth.replace(convex=1.2 * truth.convex)
+    fit = estimation.estimate(start, exact(truth), COSTS, weights=weights, starts=0)
+    assert fit.j_test.statistic == pytest.approx(fit.criterion)
+    assert fit.j_test.pvalue < 0.05
+    assert any("still point downhill" in note for note in fit.notes)
+
+
+def test_a_resale_price_at_which_no_one_sells_has_a_slope_of_exactly_zero(truth):
+    economy = truth.replace(resale=0.1)
+    bounds = {"convex": (0, 10), "resale": (0, 1)}
+    facts = exact(truth).moments
+    criterion = Criterion(economy, bounds, facts, np.eye(3), None, {}, 1.0)
+    point = criterion.point(economy)
+    convex, resale = criterion.slopes(point, criterion.gaps(point)).T
+    assert convex.all() and not resale.any()
 
 
 def test_an_executor_and_another_start_give_the_same_answer(fit, truth, data):
