@@ -8,6 +8,7 @@ steady state only through the wage, :math:`w = \varphi C^{1/\mathrm{eis}}`.
 
 import contextlib
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -59,20 +60,18 @@ def match_sectors(
     def at(xi_bar: float) -> SteadyState:
         return steady_state(economy.replace(xi_bar=xi_bar), price=price)
 
-    def search(length: int, *guess: float) -> tuple[float, float]:
-        def volatility(xi_bar: float) -> float:
-            return sectoral_volatility(
-                at(xi_bar), length, seed,
-                sigma_sector=sigma_sector, periods_per_year=periods_per_year,
-            )  # fmt: skip
+    def volatility(xi_bar: float, length: int = periods) -> float:
+        return sectoral_volatility(
+            at(xi_bar),
+            length,
+            seed,
+            sigma_sector=sigma_sector,
+            periods_per_year=periods_per_year,
+        )
 
-        return _search(volatility, sd, "xi_bar", *guess)
-
-    guess = economy.xi_bar or 0.1, -0.3
-    if checks.count("periods", periods) >= 50_000:
-        with contextlib.suppress(ValueError):  # a short sample's answer is only a start
-            guess = search(periods // 25, *guess)
-    xi_bar, _ = search(periods, *guess)
+    long = checks.count("periods", periods) >= 50_000
+    short = partial(volatility, length=periods // 25) if long else None
+    xi_bar, _ = _search(volatility, sd, "xi_bar", economy.xi_bar or 0.1, -0.3, short)
     steady = at(xi_bar)
     scale = hours / steady.hours
     return supporting(economy.replace(xi_bar=scale * xi_bar), *_rescaled(steady, scale))
@@ -104,17 +103,12 @@ def match_aggregate(
             return economy.replace(sigma_z=value)
         return supporting(economy.replace(eis=value), steady.wage, steady.consumption)
 
-    def search(length: int | None, *guess: float) -> tuple[float, float]:
-        def volatility(value: float) -> float:
-            return investment_volatility(at(value), "general", length, seed)
+    def volatility(value: float, length: int | None = periods) -> float:
+        return investment_volatility(at(value), "general", length, seed)
 
-        return _search(volatility, sd, by, *guess)
-
-    guess = getattr(economy, by), 1.0 if by == "sigma_z" else 0.1
-    if periods is not None:
-        with contextlib.suppress(ValueError):  # the linear answer is only a start
-            guess = search(None, *guess)
-    return at(search(periods, *guess)[0])
+    linear = None if periods is None else partial(volatility, length=None)
+    elasticity = 1.0 if by == "sigma_z" else 0.1
+    return at(_search(volatility, sd, by, getattr(economy, by), elasticity, linear)[0])
 
 
 def calibrate(
@@ -166,11 +160,16 @@ def _search(
     name: str,
     start: float,
     elasticity: float,
+    quick: Callable[[float], float] | None = None,
 ) -> tuple[float, float]:
     """Solve ``moment(x) = target`` by the secant method in logs, guarded by bisection.
 
-    It starts from a rough elasticity of the moment, and returns x and a better one.
+    It starts from a rough elasticity of the moment, and returns x and a better one. A ``quick``
+    approximation of the moment is solved first, to improve the start.
     """
+    if quick:
+        with contextlib.suppress(ValueError):  # the true moment may still get there
+            start, elasticity = _search(quick, target, name, start, elasticity)
     limits = np.log(_LIMITS[name])
     here = float(np.clip(np.log(start), *limits))
     low, high, last, last_gap = -np.inf, np.inf, np.nan, np.nan

@@ -103,9 +103,8 @@ class Criterion:
                     sides += [slope] if np.isfinite(slope).all() else []
             columns.append(np.mean(sides, axis=0) if sides else np.zeros(len(gaps)))
         # On a plateau, as when no plant sells, the search must not follow rounding errors.
-        slopes = np.transpose(columns)
-        scale = np.abs(self.data.to_numpy()) + np.abs(gaps)
-        return slopes * (step * np.abs(slopes).T > 1e-8 * scale).any(axis=1)
+        noise = 1e-8 * (np.abs(self.data.to_numpy()) + np.abs(gaps))
+        return np.transpose([x * (step * np.abs(x) > noise).any() for x in columns])
 
     def descend(self, start: Array) -> "Minimum":
         """Find the nearest minimum, by SciPy's trust-region method for least squares."""

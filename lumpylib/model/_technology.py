@@ -100,14 +100,8 @@ def standard_draws(economy: Economy) -> Array:
 
 
 @inlined
-def costs_only_hours(tech: Technology) -> bool:
-    """Whether ξ is the only cost of adjusting."""
-    return tech.convex == tech.fixed_cost == tech.disruption == 0 and tech.resale == 1
-
-
-@inlined
 def without_other_costs(t: Technology) -> Technology:
-    """Set every cost but ξ to a constant zero, which lets the compiler drop its terms."""
+    """Switch off utilization and every cost but ξ, in constants that the compiler can drop."""
     return Technology(
         t.gamma, t.delta, t.nu, t.theta, t.leisure, t.eis, t.a, t.b, t.chi,
         convex=0.0, resale=1.0, fixed_cost=0.0, disruption=0.0, delta_u=0.0,

@@ -22,7 +22,7 @@ import numpy as np
 from .._compile import helper, inlined
 from ._checks import Array
 from ._search import Choice, Outlay, best_capital, choose, cost
-from ._technology import Technology, costs_only_hours
+from ._technology import Technology
 
 # The functions here are compiled for the kernels, and cannot be called from Python.
 __all__: list[str] = []
@@ -101,6 +101,12 @@ def band(tech: Technology, plant: Plant, use: Use) -> tuple[float, float]:
 def one_target(tech: Technology) -> bool:
     """Whether a unit of k' always costs the same, so that a target depends only on ε."""
     return tech.convex == 0 and tech.resale == 1
+
+
+@inlined
+def costs_only_hours(tech: Technology) -> bool:
+    """Whether ξ is the only cost of adjusting."""
+    return one_target(tech) and tech.fixed_cost == tech.disruption == 0
 
 
 @inlined
