@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 from scipy.linalg.lapack import dgesv
 
 Array = NDArray[np.floating[Any]]
+# Rounding errors are magnified where a small cost is weighed against large values.
+_ROUNDING = 1e-9
 
 
 class Anderson:
@@ -53,18 +55,21 @@ def fixed_point(
     """Iterate until the ``size`` of a step is within ``tolerance``, or return None.
 
     Acceleration begins once steps shrink by a factor above ``slow``, and pauses if it does harm.
+    Steps that are tiny and have stopped shrinking are rounding error, so they end it too.
     """
-    anderson, last, best, patience, wait = None, np.inf, np.inf, 0, 2
+    anderson, last, best, stalled, wait = None, np.inf, np.inf, 0, 2
     for _ in range(5_000):
         new = update(x)
         step = new - x
         distance = size(step)
-        if not tolerance < distance < 1e12:
-            return new if distance <= tolerance else None
-        best, patience = (distance, 15) if distance < best else (best, patience - 1)
-        if anderson and (distance > 30 * best or patience < 0):
+        best, stalled = (distance, 0) if distance < best else (best, stalled + 1)
+        if distance <= tolerance or (distance < _ROUNDING and stalled > 4):
+            return new
+        if not distance < 1e12:
+            return None
+        if anderson and (distance > 30 * best or stalled > 15):
             anderson, wait = None, 30
         elif not anderson and (wait := wait - 1) < 0 and slow * last < distance < 0.02:
-            anderson, best, patience = Anderson(memory=6), distance, 15
+            anderson, best, stalled = Anderson(memory=6), distance, 0
         x, last = anderson.next(x, step) if anderson else new, distance
     return None

@@ -1,65 +1,58 @@
-"""How the numerical kernels are compiled and run."""
+"""How the numerical kernels are compiled and run.
+
+To step through them in a debugger, set the environment variable ``NUMBA_DISABLE_JIT=1``.
+"""
 
 import contextlib
 import functools
-import hashlib
-import re
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, ParamSpec, TypeVar, cast
 
 import numba
+import numpy as np
+from numba.extending import is_jitted, overload
 from threadpoolctl import ThreadpoolController
+
+from ._cache import KernelCache
 
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
-_MARK = re.compile(rb"^@(kernel|inlined|helper)", re.MULTILINE)
 # Arithmetic may be rearranged, so that sums over plants can use the processor's vectors.
 _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "fastmath": {"contract", "arcp", "reassoc", "nsz"},
-}
-_HELPER = {
-    **_OPTIONS,
-    "_nrt": False,
-    "no_cpython_wrapper": True,
     "no_cfunc_wrapper": True,
 }
 
 
-@functools.cache
-def _kernel_digest() -> str:
-    """Fingerprint every source file of the model and the solvers that holds a kernel."""
-    root = Path(__file__).parent
-    files = sorted([*root.glob("model/*.py"), *root.glob("solvers/*.py")])
-    sources = [text for file in files if _MARK.search(text := file.read_bytes())]
-    return hashlib.sha256(b"".join(sources)).hexdigest()[:8]
-
-
 def inlined(function: Callable[_P, _R]) -> Callable[_P, _R]:
-    """Mark a small function to be written into the kernels that call it.
+    """Let kernels call a small function, which is written into them. It stays plain Python.
 
     It may not create or return arrays, which spares it numba's counting of references.
     """
-    compile_ = numba.njit(forceinline=True, **_HELPER)
-    return cast(Callable[_P, _R], compile_(function))
+    return _for_kernels(function, forceinline=True)
 
 
 def helper(function: Callable[_P, _R]) -> Callable[_P, _R]:
     """Mark a function that is like an `inlined` one, but too long to copy into its callers."""
-    return cast(Callable[_P, _R], numba.njit(**_HELPER)(function))
+    return _for_kernels(function)
+
+
+def _for_kernels(function: Callable[_P, _R], **options: bool) -> Callable[_P, _R]:
+    """Do as numba's ``register_jitable``, but compile a constant flag as a constant."""
+    settings: Any = {**_OPTIONS, **options, "_nrt": False}
+    register = overload(function, settings, strict=False, prefer_literal=True)
+    register(lambda *args, **kwargs: function)
+    return function
 
 
 def kernel(function: Callable[_P, _R]) -> Callable[_P, _R]:
-    """Compile a function on its first call, and keep the result on disk if there is a place.
-
-    Numba's cache watches only a function's own file, so after an edit to the plant's decision
-    a solver would go on running the old one. The fingerprint in the name prevents that.
-    """
-    function.__qualname__ += f"_{_kernel_digest()}"
+    """Compile a function on its first call, and keep the result on disk if there is a place."""
     compiled = numba.njit(**_OPTIONS)(function)
+    if not is_jitted(compiled):  # divide by zero as quietly as compiled code does
+        return np.errstate(all="ignore")(function)
     with contextlib.suppress(RuntimeError):  # no folder can be written
-        compiled.enable_caching()
+        compiled._cache = KernelCache(function, _OPTIONS)  # type: ignore[attr-defined]
     return cast(Callable[_P, _R], compiled)
 
 

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from tqdm import tqdm
 
@@ -31,10 +32,19 @@ def progress_bar(
         bar.total = bar.n  # a notebook would mark an early finish as a failure
 
 
+def in_unwatched_notebook() -> bool:
+    """Whether a program is executing a notebook, whose outputs it will store or compare."""
+    return _kernel() is not None and not _in_live_notebook()
+
+
 def _in_live_notebook() -> bool:
     """A front end offers the kernel a keyboard; nbclient and nbval do not."""
-    ipython = sys.modules.get("IPython")
-    kernel = getattr(ipython and ipython.get_ipython(), "kernel", None)
+    kernel = _kernel()
     if kernel is None or not hasattr(kernel, "get_parent"):
         return False
     return bool(kernel.get_parent().get("content", {}).get("allow_stdin"))
+
+
+def _kernel() -> Any:
+    ipython = sys.modules.get("IPython")
+    return getattr(ipython and ipython.get_ipython(), "kernel", None)

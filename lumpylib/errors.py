@@ -4,7 +4,7 @@ __all__ = ["AccuracyWarning", "ConvergenceError", "GridError", "SolverError"]
 
 
 class AccuracyWarning(UserWarning):
-    """A solution converged, but plants forecast badly in it."""
+    """A solver found an answer, but there is reason to doubt it; the message says why."""
 
 
 class SolverError(RuntimeError):

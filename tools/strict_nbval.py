@@ -9,10 +9,7 @@ from tools.notebooks import use_one_thread
 
 _TIMING = re.compile(r"process_time|perf_counter|timeit|%time\b")
 
-
-def pytest_configure() -> None:
-    """Leave the cores to pytest's workers."""
-    use_one_thread()
+use_one_thread()  # leaves the cores to pytest's workers; it must precede any import of numba
 
 
 def pytest_runtest_setup(item: pytest.Item) -> None:

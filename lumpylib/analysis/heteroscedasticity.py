@@ -163,7 +163,7 @@ class Fit:
         return pd.DataFrame(columns, index=["slope", *RANGES])
 
     def _batches(self, draws: int) -> Iterator[int]:
-        checks.count("draws", draws, 19)
+        checks.count("draws", draws, 19, 1_000_000)
         size = max(_BATCH // (len(self._x) * (self._search.depth + 1)), 1)
         return (min(size, draws - done) for done in range(0, draws, size))
 
@@ -278,7 +278,7 @@ def simulate(
     """
     _check_model(model)
     checks.count("periods", periods, 1)
-    checks.count("window", window, 1)
+    checks.count("window", window, 1, 10_000)
     checks.number("effect", effect, "[-0.5, 0.5]")
     checks.number("rho", rho, "(-1, 1)")
     shocks = np.random.default_rng(seed).normal(

@@ -7,36 +7,54 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..model import CrossSection, checks
-from ..solvers import transition
+from ..solvers import check_derivative, transition
 
 __all__ = ["interest_elasticity", "subsidy_effect"]
 
-_STEP = 1e-5
+_TINY = 1e-5
 _QUANTITIES = ["investment", "capital", "output", "consumption", "hours"]
 
 
-def interest_elasticity(section: CrossSection) -> float:
+def interest_elasticity(section: CrossSection, step: float | None = None) -> float:
     r"""Return the semi-elasticity of investment demand, :math:`-d \log I / d r`.
 
     It is the percentage by which this period's investment rises, per point by which the interest
-    rate falls, for small changes. Only the rate between this period and the next moves: wages
-    and later rates stay put. The rate is per period of the model, and near the steady state's.
+    rate falls. Only the rate between this period and the next moves: wages and later rates stay
+    put. The rate is per period of the model, and near the steady state's.
 
     Parameters
     ----------
     section : CrossSection
         A `steady_state`, or any period of a simulation or transition.
+    step : float, optional
+        Measure the slope between a rate this much lower and one this much higher: 0.005 is half
+        a point. By default the change is tiny, and the result a derivative.
+
+    Warns
+    -----
+    AccuracyWarning
+        If there is no ``step``, and a certain fixed cost makes the derivative depend on the grids.
     """
     _check(section)
     if section.investment <= 0:
         raise ValueError("section must have positive investment")
+    if step is None:
+        check_derivative(section, "Pass a finite step, such as step=0.005.")
+    step = _TINY if step is None else checks.number("step", step, "[1e-8, 0.1]")
     gross = section.economy.gamma / section.economy.beta
 
     def investment(change: float) -> float:
         discounted = section.continuation * gross / (gross + change)
-        return dataclasses.replace(section, continuation=discounted).investment
+        moved = dataclasses.replace(section, continuation=discounted)
+        if step > _TINY:
+            moved.problem.check_mass(moved.next_distribution, slack=1e4)
+        return moved.investment
 
-    return (investment(-_STEP) - investment(_STEP)) / (2 * _STEP * section.investment)
+    if (dear := investment(step)) <= 0:
+        raise ValueError(
+            f"step must be smaller: at a rate higher by {step:g} investment is not positive"
+        )
+    return float(np.log(investment(-step) / dear) / (2 * step))
 
 
 def subsidy_effect(

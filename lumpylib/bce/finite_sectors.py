@@ -124,7 +124,7 @@ def solve_finite_sectors(
         Whether to show a progress bar. By default, only in a terminal or a live notebook.
     """
     sectors = checks.count("sectors", sectors, 10)
-    periods = checks.count("periods", periods, 100)
+    periods = checks.count("periods", periods, 100, 1_000_000)
 
     def solver(steady: SteadyState) -> FiniteSectors:
         if economy.n_z is not None or economy.sigma_z == 0:

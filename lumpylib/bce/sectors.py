@@ -90,7 +90,7 @@ def simulate_sector(
     per_year = checks.count("periods_per_year", periods_per_year)
     years = checks.count("periods", periods, per_year) // per_year
     sector, own = sector_chains(steady.economy, sigma_sector)
-    generator = np.random.default_rng([checks.count("seed", seed, 0), 2])
+    generator = np.random.default_rng([checks.seed(seed), 2])
     normals = generator.standard_normal((BURN_IN + years * per_year, 2))
     productivity = sector.draw(normals[:, 0])
     cost_ranks = ndtr(normals[:, 1]) if common_costs else None

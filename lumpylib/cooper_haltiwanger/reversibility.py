@@ -71,7 +71,7 @@ def discrete_triggers(resale: float, periods_per_year: int) -> pd.Series:
     an annual rate, at which a plant stops buying and stops selling.
     """
     resale = checks.number("resale", resale, "[0.5, 1]")
-    dt = 1 / checks.count("periods_per_year", periods_per_year)
+    dt = 1 / checks.count("periods_per_year", periods_per_year, most=1_000)
     step = 0.1 * math.sqrt(dt)  # productivity is the square root of demand
     middle = math.ceil(0.9 / step)  # so far from the ends that they hardly matter
     walk = (np.eye(2 * middle + 1, k=1) + np.eye(2 * middle + 1, k=-1)) / 2

@@ -52,7 +52,7 @@ def moments(table: int, *, common_states: int = 2, **changes: Any) -> pd.DataFra
     into one, and that steady state pools all plants and years. The aggregate chain is
     Rouwenhorst's, with ``common_states`` states; one leaves it out.
     """
-    checks.count("common_states", common_states)
+    checks.count("common_states", common_states, most=100)
     rows = {}
     for name, row in costs(table).items():
         plants = economy(**row | changes)

@@ -80,8 +80,11 @@ def estimate(
 
     Examples
     --------
-    >>> fit = estimate(economy, data, ["convex", "xi_bar"], ["sd", "autocorrelation", "inaction"])
-    >>> fit.params, fit.std_errors, fit.j_test
+    >>> from lumpylib import cooper_haltiwanger, estimation
+    >>> data = estimation.published({"autocorrelation": 0.6}, {"autocorrelation": 0.01})
+    >>> fit = estimate(cooper_haltiwanger.economy(convex=1), data, ["convex"], starts=0)
+    >>> print(f"{fit.moments.model['autocorrelation']:.2f} at {fit.params['convex']:.1f}")
+    0.60 at 0.4
     """
     if not isinstance(economy, Economy):
         raise TypeError(f"economy must be an Economy, not a {type(economy).__name__}")
@@ -99,7 +102,7 @@ def estimate(
             "match at least as many moments as there are parameters"
         )
     notes = [*_check_match(economy, facts, names, targets, periods_per_year)]
-    starts, seed = checks.count("starts", starts, 0), checks.count("seed", seed, 0)
+    starts, seed = checks.count("starts", starts, 0, 10_000), checks.seed(seed)
     if price is not None:
         price = checks.number("price", price, "(0, inf)")
     if checks.choice("prices", prices, "general", "fixed") == "fixed" and price is None:
@@ -228,7 +231,7 @@ def _check_match(
     if {"rho_eps", "sigma_eps"} & {*names} and economy.eps_process == "tauchen":
         yield (
             "Tauchen's chain only approximates rho_eps and sigma_eps. With "
-            "eps_process='rouwenhorst' they are exact."
+            "eps_process='continuous' they are exact."
         )
 
 

@@ -75,7 +75,11 @@ class Facts:
 
         Examples
         --------
-        >>> data.with_moment("elasticity", analysis.interest_elasticity, 7.2, 1.0)
+        >>> from lumpylib import analysis
+        >>> data = published({"autocorrelation": 0.058}, {"autocorrelation": 0.003})
+        >>> more = data.with_moment("elasticity", analysis.interest_elasticity, 7.2, 1.0)
+        >>> more.moments.to_dict()
+        {'autocorrelation': 0.058, 'elasticity': 7.2}
         """
         if name in self.moments or name in MOMENTS:
             raise ValueError(f"there is already a moment called {name!r}")
@@ -132,7 +136,8 @@ def published(
 
     Examples
     --------
-    >>> published({"autocorrelation": 0.058}, {"autocorrelation": 0.003})
+    >>> published({"autocorrelation": 0.058}, {"autocorrelation": 0.003}).std_errors.to_dict()
+    {'autocorrelation': 0.003}
     """
     values = {}
     for name, value in dict(moments).items():

@@ -155,7 +155,7 @@ class Fit:
         """
         from matplotlib import pyplot as plt
 
-        points = checks.count("points", points, 3)
+        points = checks.count("points", points, 3, 1_000)
         reach = checks.number("reach", reach, "(0, 1]")
         distance, n = self._distance, len(self.params)
         centre = distance.point(self.economy)

@@ -62,7 +62,13 @@ def facts(
 
     Examples
     --------
-    >>> facts("plants.csv", "id", "year", investment="i", capital="k", trim=0.005)
+    Simulated plants stand in here for a file such as ``"plants.csv"``.
+
+    >>> import lumpylib as ll
+    >>> plants = ll.steady_state(ll.khan_thomas.economy()).simulate_plants(2000, 10)
+    >>> data = facts(plants, "plant", "period", investment="investment", capital="capital")
+    >>> print(f"{data.moments['positive_spike']:.1f}")
+    0.2
     """
     given = [x is not None for x in (investment, rate, depreciation)]
     if sum(given) != 1 or (capital is None and rate is None):

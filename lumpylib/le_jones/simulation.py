@@ -111,7 +111,7 @@ def monte_carlo_q(
         value of demand has infinite variance, and the standard error is only a rough
         guide.
     """
-    checks.count("paths", paths, 10)
+    checks.count("paths", paths, 10, 1_000_000)
     firm, y0, rng = rule.firm, _start(rule, y0), np.random.default_rng(seed)
     # Stop when discounting, net of growth, has shrunk cash flows by a factor exp(-16).
     time = _dates(16 / min(firm.r - firm.mu, firm.r + firm.delta), steps_per_year)

@@ -12,6 +12,7 @@ from ._distribution import occupying, regridded
 from ._grid import Z_RANGE, Room, grid_scale, unit_grid
 from ._problem import EDGE_MASS, PlantProblem
 from ._rates import INACTION, SPIKE, branches, stationary_moments
+from ._refine import refined_problem
 from ._technology import Model, Plants
 from .cross_section import CrossSection
 from .economy import Economy

@@ -9,6 +9,15 @@ from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[np.floating[Any]]
 
+# Limits on sizes. A call at any of them takes a few gigabytes, or many minutes.
+MOST_PERIODS = 10_000_000  # in a simulation; and any count with no limit of its own
+MOST_HORIZON = 10_000  # periods that plants foresee
+MOST_STATES, MOST_Z_STATES = 2_000, 200  # of plant and of aggregate productivity
+MOST_POINTS = 5_000_000  # states of plant productivity times points for capital
+MOST_PATH_POINTS = 200_000_000  # those, times the periods of a path
+MOST_NODE_POINTS = 20_000_000  # those, times the aggregate states of a global solution
+MOST_ROWS = 20_000_000  # plants times periods
+
 
 def number(name: str, value: Any, interval: str = "(-inf, inf)") -> float:
     """Return ``value`` as a float, if it lies in an interval written like ``"[0, 1)"``."""
@@ -22,15 +31,20 @@ def number(name: str, value: Any, interval: str = "(-inf, inf)") -> float:
     raise ValueError(f"{name} must be a number in {interval}, not {value!r}")
 
 
-def count(name: str, value: Any, least: int = 1) -> int:
-    """Return ``value`` as an int, if it is a whole number of at least ``least``."""
-    if (
-        isinstance(value, Integral)
-        and not isinstance(value, bool)
-        and int(value) >= least
-    ):
-        return int(value)
-    raise ValueError(f"{name} must be an integer of at least {least}, not {value!r}")
+def count(name: str, value: Any, least: int = 1, most: float = MOST_PERIODS) -> int:
+    """Return ``value`` as an int, if it is a whole number from ``least`` to ``most``."""
+    if not isinstance(value, Integral) or isinstance(value, bool) or int(value) < least:
+        raise ValueError(
+            f"{name} must be an integer of at least {least}, not {value!r}"
+        )
+    if int(value) > most:
+        raise ValueError(f"{name} must be at most {most:,}, not {int(value):,}")
+    return int(value)
+
+
+def seed(value: Any) -> int:
+    """Return ``value`` as an int, if it can seed a generator."""
+    return count("seed", value, 0, math.inf)
 
 
 def choice(name: str, value: Any, *options: str) -> str:
@@ -63,4 +77,5 @@ def series(name: str, values: ArrayLike, positive: bool = False) -> Array:
         raise ValueError(message)
     if positive and vector.min() <= 0:
         raise ValueError(message)
+    count(f"the length of {name}", len(vector), most=2 * MOST_PERIODS)
     return vector

@@ -17,7 +17,9 @@ LEVEL, SLOPE, SQUARE, CUBE, LEAST, GREATEST = range(6)
 def curves(grid: Array, f: Array) -> Array:
     """Return a curve for each row of the levels ``f[0]`` and the slopes ``f[1]``."""
     n = len(grid)
-    result, inverse = np.empty((f.shape[1], 6, n)), 1 / (grid[1:] - grid[:-1])
+    result, inverse = np.empty((f.shape[1], 6, n)), np.empty(n)
+    for j in range(n - 1):
+        inverse[j] = 1 / (grid[j + 1] - grid[j])
     for row in range(len(result)):
         curve, level, slope = result[row], f[0, row], f[1, row]
         for j in range(n):
@@ -33,8 +35,8 @@ def curves(grid: Array, f: Array) -> Array:
         least, greatest = np.inf, -np.inf
         for j in range(n - 1):
             least = min(least, curve[LEAST, j])
-            greatest = max(greatest, curve[GREATEST, n - 2 - j])
-            curve[LEAST, j], curve[GREATEST, n - 2 - j] = least, greatest
+            greatest = max(greatest, curve[GREATEST, at(n - 2 - j)])
+            curve[LEAST, j], curve[GREATEST, at(n - 2 - j)] = least, greatest
     return result
 
 

@@ -9,11 +9,12 @@ does for several groups at once.
 from typing import Any
 
 import numpy as np
+from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 from .._compile import helper, inlined, kernel
 from ._checks import Array
-from ._curve import at, curves
+from ._curve import at
 from ._search import Choice, choose
 from ._technology import (
     Model,
@@ -36,12 +37,13 @@ from .plant import (
     outcome,
     paid_move,
     profitability,
+    search,
     utilized_move,
 )
 
 #: A sheet's rows. Each move has six: k', the continuation's level and slope there, and its `Use`.
 PAID, FREE = 0, 6
-LOW, HIGH, HAZARD, VALUE, SLOPE, WEAR_PRICE, LUCK, ROWS = range(12, 20)
+LOW, HIGH, HAZARD, VALUE, SLOPE, LUCK, ROWS = range(12, 19)
 
 #: What `decide` sums over plants.
 OUTCOMES = (
@@ -64,31 +66,46 @@ Records = NDArray[Any]
 Prices = tuple[float, float, float]  # p, z and q
 
 
-@kernel
+@register_jitable
 def decide(
     model: Model, w: Array, plants: Plants, prices: Prices, sheet: Array, again: bool
 ) -> Array:
     """Fill a sheet, given the continuation's curves ``w``, and return the `OUTCOMES`.
 
     ``again`` says that the sheet is of these plants and this continuation, at another price.
+    Called from Python, this compiles only the kernels that the economy needs.
     """
-    totals, tech, (p, z, q) = np.zeros(len(OUTCOMES)), model.tech, prices
-    common = profitability(tech, z, p)
+    if model.tech.delta_u > 0:
+        _find_utilized_moves(model, w, plants, prices, sheet)
+        return _weigh_any(model, plants, prices, sheet)
+    totals = _decide_without_utilization(model, w, plants, prices, sheet, again)
+    return totals if _is_simple(model) else _weigh_any(model, plants, prices, sheet)
+
+
+@inlined
+def _state(
+    model: Model, plants: Plants, prices: Prices, state: int
+) -> tuple[tuple[int, int], Plant]:
+    """Return where the groups of one productivity start and stop, and such a plant with k = 1."""
+    p, z, q = prices
+    span = at(plants.spans[state, 0]), at(plants.spans[state, 1])
+    return span, Plant(1.0, profitability(model.tech, z, p) * model.eps[state], p, q)
+
+
+@kernel
+def _decide_without_utilization(
+    model: Model, w: Array, plants: Plants, prices: Prices, sheet: Array, again: bool
+) -> Array:
+    """Find the moves. If the model `_is_simple`, weigh them too, and return the totals."""
+    totals, tech = np.zeros(len(OUTCOMES)), model.tech
     for state in range(len(w)):
-        span = at(plants.spans[state, 0]), at(plants.spans[state, 1])
-        if span[0] < span[1]:
-            unit = Plant(1.0, common * model.eps[state], p, q)
-            _find_moves(model, w[state], plants, span, unit, sheet, again)
-            # Compiled three times, so that no loop does arithmetic that it need not.
-            if _is_simple(model) and costs_only_hours(tech):
-                _weigh(
-                    without_other_costs(tech), True, plants, span, unit, sheet, totals
-                )
-            elif _is_simple(model):
-                _weigh(tech, True, plants, span, unit, sheet, totals)
-            else:
-                _complete(model, plants, span, unit, sheet)
-                _weigh(tech, False, plants, span, unit, sheet, totals)
+        span, unit = _state(model, plants, prices, state)
+        _find_moves(model, w[state], plants, span, unit, sheet, again)
+        # Compiled twice, so that no loop does arithmetic that it need not.
+        if _is_simple(model) and costs_only_hours(tech):
+            _weigh(without_other_costs(tech), True, plants, span, unit, sheet, totals)
+        elif _is_simple(model):
+            _weigh(tech, True, plants, span, unit, sheet, totals)
     return totals
 
 
@@ -102,24 +119,10 @@ def _find_moves(
     sheet: Array,
     again: bool,
 ) -> None:
-    """Write the moves of plants whose productivity is that of ``unit``, which has k = 1."""
+    """Write the moves of plants whose productivity is that of ``unit``."""
     tech, grid, j = model.tech, model.grid, len(model.grid) // 2
-    paid = paid_move(tech, unit, NORMAL, grid, w, j)
-    if tech.delta_u > 0:
-        target, paying, waiting = paid, (unit.q, 1.0), (unit.q, 1.0)
-        for n in range(*span):  # each search starts from the last one's answer
-            plant = _plant(plants, n, unit)
-            paid, use, paying = utilized_move(
-                tech, plant, grid, w, paid.interval, True, target, paying
-            )
-            _write(sheet, PAID, n, paid, use)
-            waiting = (sheet[WEAR_PRICE, n] if again else waiting[0]), waiting[1]
-            free, use, waiting = utilized_move(
-                tech, plant, grid, w, j, False, target, waiting
-            )
-            _write(sheet, FREE, n, free, use)
-            sheet[WEAR_PRICE, n], j = waiting[0], free.interval
-    elif one_target(tech) and (paid.first == paid.last or tech.a == tech.b):
+    paid = search(tech, unit, NORMAL, grid, w, j, True)
+    if one_target(tech) and (paid.first == paid.last or tech.a == tech.b):
         # The papers' case. Most plants stay at an edge of the band, whatever the price.
         _write_all(sheet, span, paid)
         if again and tech.a == tech.b:
@@ -140,6 +143,50 @@ def _find_moves(
             _write(sheet, PAID, n, paid, None)
             _write(sheet, FREE, n, free, None)
             j = free.interval
+
+
+@kernel
+def _find_utilized_moves(
+    model: Model, curves: Array, plants: Plants, prices: Prices, sheet: Array
+) -> None:
+    """Write each group's two moves, when it also chooses its utilization."""
+    tech, grid = model.tech, model.grid
+    for state in range(len(curves)):
+        span, unit = _state(model, plants, prices, state)
+        w = curves[state]
+        target = search(tech, unit, NORMAL, grid, w, len(grid) // 2, True)
+        for row in (PAID, FREE):
+            used, slope, j = sheet[row + 3], 1.0, target.interval
+            for n in range(*span):
+                plant, u = _plant(plants, n, unit), 1.0
+                if (
+                    n >= span[0] + 3
+                ):  # start on the parabola through the last three groups
+                    u = max(3 * (used[n - 1] - used[n - 2]) + used[n - 3], 0.01)
+                move, use, slope = utilized_move(
+                    tech,
+                    plant,
+                    grid,
+                    w,
+                    j,
+                    row == PAID,
+                    target,
+                    min(u, tech.u_max),
+                    slope,
+                )
+                _write(sheet, row, n, move, use)
+                j = move.interval
+
+
+@kernel
+def _weigh_any(model: Model, plants: Plants, prices: Prices, sheet: Array) -> Array:
+    """Weigh the moves of any model."""
+    totals = np.zeros(len(OUTCOMES))
+    for state in range(len(model.eps)):
+        span, unit = _state(model, plants, prices, state)
+        _complete(model, plants, span, unit, sheet)
+        _weigh(model.tech, False, plants, span, unit, sheet, totals)
+    return totals
 
 
 @inlined
@@ -208,48 +255,23 @@ def _weigh(
 @kernel
 def describe(model: Model, plants: Plants, prices: Prices, sheet: Array) -> Records:
     """Return every group's `DECISION`, from the sheet that `decide` filled."""
-    out, (p, z, q) = np.empty(len(plants.k), DECISION), prices
-    simple = _is_simple(model)
+    out, simple = np.empty(len(plants.k), DECISION), _is_simple(model)
     for state in range(len(model.eps)):
-        unit = Plant(1.0, profitability(model.tech, z, p) * model.eps[state], p, q)
-        for n in range(plants.spans[state, 0], plants.spans[state, 1]):
+        span, unit = _state(model, plants, prices, state)
+        for n in range(*span):
             paid, free, m = _moves(model.tech, simple, plants, n, unit, sheet)
             d = out[n]
-            d.value, d.slope = sheet[VALUE, n], sheet[SLOPE, n]
-            d.hazard = sheet[HAZARD, n]
-            d.threshold = min(max(m.gain, 0.0), model.tech.xi_bar)
-            d.cost, _ = option(model.tech, m, *_below(simple, sheet, n, m.draw))
-            d.target, d.k_idle = sheet[PAID, n], sheet[FREE, n]
-            d.target_low, d.target_high = sheet[LOW, n], sheet[HIGH, n]
-            d.u_adjust = _use(simple, sheet, PAID, n).u
-            d.u_idle = _use(simple, sheet, FREE, n).u
-            d.y_adjust, d.i_adjust, d.goods_adjust = paid[:3]
-            d.y_idle, d.i_idle, d.goods_idle = free[:3]
+            d["value"], d["slope"] = sheet[VALUE, n], sheet[SLOPE, n]
+            d["hazard"] = sheet[HAZARD, n]
+            d["threshold"] = min(max(m.gain, 0.0), model.tech.xi_bar)
+            d["cost"], _ = option(model.tech, m, *_below(simple, sheet, n, m.draw))
+            d["target"], d["k_idle"] = sheet[PAID, n], sheet[FREE, n]
+            d["target_low"], d["target_high"] = sheet[LOW, n], sheet[HIGH, n]
+            d["u_adjust"] = _use(simple, sheet, PAID, n).u
+            d["u_idle"] = _use(simple, sheet, FREE, n).u
+            d["y_adjust"], d["i_adjust"], d["goods_adjust"] = paid[:3]
+            d["y_idle"], d["i_idle"], d["goods_idle"] = free[:3]
     return out
-
-
-@kernel
-def step_back(
-    model: Model, discount: Array, continuations: Array, prices: Array
-) -> Array:
-    """Return yesterday's continuation, for each of today's and its row of prices.
-
-    Levels are measured from the floor of the grid. No decision depends on that constant, and it
-    is the slowest part of the value function to converge.
-    """
-    result, shape = np.empty_like(continuations), continuations.shape[2:]
-    sheet = np.empty((ROWS, len(model.everyone.k)))
-    again: Any = np.bool_(False)  # a literal would make numba compile `decide` twice
-    for m in range(len(result)):
-        w, (p, z, q) = curves(model.grid, continuations[m]), prices[m]
-        decide(model, w, model.everyone, (p, z, q), sheet, again)
-        for row in sheet[VALUE].reshape(shape):
-            floor = row[0]
-            for j in range(len(row)):
-                row[j] -= floor
-        np.dot(discount, sheet[VALUE].reshape(shape), result[m, 0])
-        np.dot(discount, sheet[SLOPE].reshape(shape), result[m, 1])
-    return result
 
 
 @inlined

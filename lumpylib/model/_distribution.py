@@ -77,9 +77,11 @@ def moves(grid: Array, plants: Plants, d: Records) -> tuple[NDArray[np.int32], A
     near = np.zeros(3, np.int64)
     for state in range(len(plants.spans)):
         for n in range(plants.spans[state, 0], plants.spans[state, 1]):
-            hazard, low, high = d[n].hazard, d[n].target_low, d[n].target_high
-            higher = hazard * (d[n].target - low) / (high - low) if high > low else 0.0
-            ways = (d[n].k_idle, 1 - hazard), (low, hazard - higher), (high, higher)
+            hazard, low, high = d[n]["hazard"], d[n]["target_low"], d[n]["target_high"]
+            higher = (
+                hazard * (d[n]["target"] - low) / (high - low) if high > low else 0.0
+            )
+            ways = (d[n]["k_idle"], 1 - hazard), (low, hazard - higher), (high, higher)
             for m, (k, chance) in enumerate(ways):
                 near[m], up = _lottery(grid, k, near[m])
                 cell = state * len(grid) + near[m]

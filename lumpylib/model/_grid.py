@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ._checks import Array
-from .economy import Economy
+from .economy import Economy, target_spacing
 from .frictionless import frictionless_targets
 
-_MOST_EVEN_POINTS = 20  # divided by k_step: 1,000 points at the default step
+# The step is stretched if the grid is wider than this, in logs. Continuous shocks leave the value
+# smooth, so fewer points will do.
+_WIDEST, _WIDEST_CONTINUOUS = 20, 8
 _TAIL_GROWTH = 1.08
 _TAIL_LARGEST_STEP = 0.4
 #: A continuous z is covered to this many unconditional standard deviations.
@@ -65,7 +67,8 @@ def unit_grid(economy: Economy, room: Room) -> Array:
         targets.min() - room.shocks - 0.7,
         targets.max() + room.shocks + room.above,
     )
-    step = economy.k_step * max(1, (high - low) / _MOST_EVEN_POINTS)
+    widest = _WIDEST_CONTINUOUS if target_spacing(economy) else _WIDEST
+    step = economy.k_step * max(1, (high - low) / widest)
     logs = list(step * np.arange(np.ceil(high / step), np.floor(low / step) - 1, -1))
     while logs[-1] > low - room.tail:
         step = min(step * _TAIL_GROWTH, _TAIL_LARGEST_STEP)

@@ -1,6 +1,7 @@
 """An economy on a capital grid: the few operations from which every solver is built."""
 
 import copy
+from collections.abc import Iterable
 from typing import Any, Self
 
 import numpy as np
@@ -9,12 +10,13 @@ from scipy import sparse
 
 from .._anderson import fixed_point
 from ..errors import ConvergenceError, GridError
-from . import _decide, _distribution
+from . import _checks, _decide, _distribution
 from ._checks import Array
 from ._curve import curves
 from ._decide import Records
 from ._technology import Model, Plants, standard_draws, technology
-from .economy import Economy
+from .economy import Economy, target_spacing
+from .shocks import riskier, riskier_normal
 
 EDGE_MASS = 1e-9  # the most that may sit on the first or last point of the grid
 
@@ -30,17 +32,41 @@ class PlantProblem:
         self.economy, self.grid, self.chain = economy, grid, economy.eps_chain
         self.transition = self.chain.transition.copy()
         self.shape = (len(self.chain.values), len(grid))
-        self.everyone = self.plants(
-            np.arange(self.shape[0])[:, None], grid, 0.0, np.gradient(np.log(grid))
-        )
+        self.check_size("one period", 1, _checks.MOST_POINTS)
+        cell = np.maximum(np.gradient(np.log(grid)), self._least_cell())
+        self.everyone = self.plants(np.arange(self.shape[0])[:, None], grid, 0.0, cell)
         draws = standard_draws(economy)
         eps = self.chain.values ** (1 / (1 - economy.nu))
-        self.model = Model(technology(economy, draws), draws, eps, grid, self.everyone)
+        self.model = Model(technology(economy, draws), draws, eps, grid)
 
-    def with_transition(self, transition: Array) -> Self:
-        """Return the problem of a period after which productivity moves by another matrix."""
+    def _least_cell(self) -> float:
+        """A state of a continuous shock stands for plants at many distances from their target."""
+        return target_spacing(self.economy)
+
+    def mix(self, mass: Array) -> Array:
+        """Return the mass after productivity has changed."""
+        return self.transition.T @ mass
+
+    def expect(self, x: Array) -> Array:
+        """Return what plants can expect of ``x``, before productivity changes."""
+        return self.transition @ x
+
+    def riskier(self, multiple: float) -> Self:
+        """Return the problem of a period after which shocks are ``multiple`` times as large."""
+        other, e = copy.copy(self), self.economy
+        if target_spacing(e) and multiple > 1.5 * e.eps_step:
+            other.transition = riskier_normal(
+                self.chain, e.rho_eps, multiple * e.sigma_eps
+            )
+        else:
+            other.transition = np.array(riskier(self.chain, multiple), order="C")
+        return other
+
+    def with_states(self, eps: Array) -> Self:
+        """Return a problem that serves only to `decide` for plants of other productivities."""
         other = copy.copy(self)
-        other.transition = np.array(transition, order="C")
+        other.shape = (len(eps), len(self.grid))
+        other.model = self.model._replace(eps=eps ** (1 / (1 - self.economy.nu)))
         return other
 
     def plants(
@@ -94,20 +120,29 @@ class PlantProblem:
         return totals, _distribution.advance(self.grid, self.transition, plants, sheet)
 
     def step_back(
-        self,
-        continuation: Array,
-        price: ArrayLike,
-        z: ArrayLike = 1.0,
-        subsidy: ArrayLike = 0.0,
+        self, continuation: Array, price: float, z: float = 1.0, subsidy: float = 0.0
     ) -> Array:
-        """Return yesterday's continuation from today's, or a stack of them from a stack."""
-        stack = continuation.reshape(-1, 2, *self.shape)
-        prices = np.empty((len(stack), 3))
-        prices[:, 0], prices[:, 1], prices[:, 2] = price, z, np.subtract(1, subsidy)
-        discount = self.economy.beta * self.transition
-        return _decide.step_back(self.model, discount, stack, prices).reshape(
-            continuation.shape
-        )
+        """Return yesterday's continuation from today's."""
+        prices = float(price), float(z), float(1 - subsidy)
+        sheet, _ = self._sheet(continuation, prices, self.everyone)
+        value = sheet[_decide.VALUE : _decide.SLOPE + 1].reshape(continuation.shape)
+        return (self.economy.beta * self.transition) @ value
+
+    def step_back_each(
+        self,
+        continuations: Iterable[Array],
+        prices: Iterable[float],
+        z: Iterable[float],
+    ) -> Array:
+        """Take a `step_back` at each of several aggregate states, to find a fixed point.
+
+        Levels are measured from the floor of the grid. No decision depends on that constant, and
+        it is the slowest part of the value function to converge.
+        """
+        states = zip(continuations, prices, z, strict=True)
+        result = np.array([self.step_back(*state) for state in states])
+        result[:, 0] -= result[:, 0, :, :1].copy()
+        return result
 
     def distance(self, change: Array, price: float) -> float:
         """Measure a change of continuation by the change in marginal q, weighted by size."""
@@ -133,11 +168,11 @@ class PlantProblem:
         self, decisions: Records, mass: Array, tolerance: float = 1e-12
     ) -> Array:
         """Iterate ``mass`` under everyone's fixed decisions until it repeats itself."""
-        invest, mix = self.investment_matrix(decisions).T, self.transition.T
+        invest = self.investment_matrix(decisions).T
 
         def later(mass: Array) -> Array:
             for _ in range(8):
-                old, mass = mass, mix @ (invest @ mass.ravel()).reshape(self.shape)
+                old, mass = mass, self.mix((invest @ mass.ravel()).reshape(self.shape))
             return (mass + old) / 2  # damps the echo of plants that invest in step
 
         settled = fixed_point(
@@ -152,6 +187,15 @@ class PlantProblem:
         return (
             settled * (self.chain.stationary / (settled.sum(axis=1) + 1e-300))[:, None]
         )
+
+    def check_size(self, what: str, copies: int, most: int) -> None:
+        """Refuse to hold more than ``most`` points in so many ``copies`` of the grid."""
+        if (points := copies * self.shape[0] * self.shape[1]) > most:
+            raise ValueError(
+                f"With {self.shape[0]:,} states of plant productivity and {self.shape[1]:,} points "
+                f"for capital, {what} would take {points:,} points, and the limit is {most:,}. "
+                "Raise k_step or eps_step, or use a smaller n_eps or k_grid"
+            )
 
     def check_targets(self, decisions: Records) -> None:
         """Raise a `GridError` if any of everyone's targets is pressed against an edge."""

@@ -74,7 +74,7 @@ def stationary_moments(
 
     def tomorrow(x: Array | float) -> Array:
         """Return what a plant on each branch can expect of x, if it is within the limits."""
-        expected = problem.transition @ (chances * x).sum(axis=0).reshape(problem.shape)
+        expected = problem.expect((chances * x).sum(axis=0).reshape(problem.shape))
         ways = [d["target_low"], d["k_idle"], d["target_high"]][: len(rates)]
         return np.array(
             [

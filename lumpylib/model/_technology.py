@@ -10,7 +10,7 @@ from .._compile import inlined
 from ._checks import Array
 from ._curve import at
 from ._search import INDIFFERENCE
-from .economy import Economy
+from .economy import Economy, target_spacing
 
 
 class Plants(NamedTuple):
@@ -40,11 +40,16 @@ class Technology(NamedTuple):
     fixed_cost: float
     disruption: float
     delta_u: float  # zero when utilization is fixed
-    wear_power: float
+    wear_power: float  # 1 + 1 / u_elasticity
+    u_max: float  # this and the next two are the `Use` at the cap
     wear_max: float
+    boost_max: float
     xi_bar: float
     xi_mean: float
     xi_width: float  # that of a uniform distribution with the same variance
+    certain: (
+        float  # roughly, the part of the fixed costs that is sure, per unit of capital
+    )
     blur: float  # see `best_capital`
 
 
@@ -55,18 +60,17 @@ class Model(NamedTuple):
     draws: Array  # see `standard_draws`
     eps: Array  # plant productivity to the power 1 / (1 - nu)
     grid: Array
-    everyone: Plants  # a group at each point of the grid, in each state
 
 
 def technology(e: Economy, draws: Array) -> Technology:
     """Prepare an economy for the kernels, given its `standard_draws`."""
     a, b = e.band_limits
-    theta, delta_u, power, wear_max = e.alpha / (1 - e.nu), 0.0, 1.0, 1.0
+    theta, delta_u, power, u_max = e.alpha / (1 - e.nu), 0.0, 1.0, 1.0
     if e.u_max is not None and e.variable_utilization:
         power = 1 + 1 / e.u_elasticity
         delta_u = e.delta_u or e.user_cost / power
         worn_out = 1 + 0.99 * (1 - e.delta + a) / delta_u  # some capital must survive
-        wear_max = float(np.exp(min(power * np.log(e.u_max), np.log(worn_out))))
+        u_max = min(e.u_max, worn_out ** (1 / power))
     width = float(e.xi_bar / np.ptp(draws[0]))
     mean = float(-draws[0, 0] * width)
 
@@ -74,11 +78,13 @@ def technology(e: Economy, draws: Array) -> Technology:
     # plant's objective. The blur then moves a target by about one step of the grid.
     certain = e.fixed_cost + e.disruption * e.user_cost / theta
     certain += max(mean - 4 * width, 0)
-    blur = max(min(certain / 5, e.k_step / 20), INDIFFERENCE)
+    rounded = np.clip(target_spacing(e) / e.k_step - 1, 0, 1)  # by continuous shocks
+    blur = max(float(1 - rounded) * min(certain / 5, e.k_step / 20), INDIFFERENCE)
     return Technology(
         *(e.gamma, e.delta, e.nu, theta, e.leisure, e.eis, a, b, e.chi),
         *(e.convex, e.resale, e.fixed_cost, e.disruption),
-        *(delta_u, power, wear_max, e.xi_bar, mean, width, blur),
+        *(delta_u, power, u_max, u_max**power, u_max**theta),
+        *(e.xi_bar, mean, width, certain, blur),
     )
 
 
@@ -105,8 +111,9 @@ def without_other_costs(t: Technology) -> Technology:
     return Technology(
         t.gamma, t.delta, t.nu, t.theta, t.leisure, t.eis, t.a, t.b, t.chi,
         convex=0.0, resale=1.0, fixed_cost=0.0, disruption=0.0, delta_u=0.0,
-        wear_power=t.wear_power, wear_max=t.wear_max,
-        xi_bar=t.xi_bar, xi_mean=t.xi_mean, xi_width=t.xi_width, blur=t.blur,
+        wear_power=1.0, u_max=1.0, wear_max=1.0, boost_max=1.0,
+        xi_bar=t.xi_bar, xi_mean=t.xi_mean, xi_width=t.xi_width,
+        certain=t.certain, blur=t.blur,
     )  # fmt: skip
 
 

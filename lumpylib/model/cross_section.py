@@ -1,7 +1,7 @@
 """One period of an economy: its prices, its plants and what they do."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
 
@@ -65,9 +65,24 @@ def _aggregate(name: str, doc: str) -> Any:
     return property(lambda self: float(self._aggregates[name]), doc=doc)
 
 
+class _Copied:
+    """A field that hands out copies of its array, so that no one can change a result."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, section: object, owner: type) -> Array:
+        if section is None:
+            raise AttributeError(self._name)  # tells dataclass that there is no default
+        return vars(section)[self._name].copy()
+
+    def __set__(self, section: object, value: Array) -> None:
+        vars(section)[self._name] = value
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class CrossSection:
-    """The economy in one period. Arrays over plants have shape ``(n_eps, n_k)``.
+    """The economy in one period. Arrays over plants have shape ``(n_eps, n_k)``, and are copies.
 
     Solvers make these; see `steady_state`, `transition` and `Solution.cross_sections`.
 
@@ -83,10 +98,10 @@ class CrossSection:
         The level and the slope of the discounted expected value of tomorrow's capital, in utils.
     """
 
-    problem: PlantProblem = field(repr=False)
-    continuation: Array = field(repr=False)
-    distribution: Array
-    price: float
+    problem: PlantProblem
+    continuation: _Copied = _Copied()
+    distribution: _Copied = _Copied()
+    price: float  # type: ignore[misc]
     productivity: float = 1.0
     subsidy: float = 0.0
 
@@ -120,19 +135,19 @@ class CrossSection:
     @property
     def k_grid(self) -> Array:
         """The capital grid."""
-        return self.problem.grid
+        return self.problem.grid.copy()
 
     @property
     def eps_grid(self) -> Array:
         """The levels of plant productivity."""
-        return self.problem.chain.values
+        return self.problem.chain.values.copy()
 
     @property
     def aggregates(self) -> pd.Series:
         """All the aggregates. ``target`` is the mean target over all plants."""
         return pd.Series(self._aggregates)
 
-    @cached_property
+    @property
     def decision(self) -> np.recarray:
         """What a plant does at each point of the grid, as a record array.
 
@@ -148,11 +163,7 @@ class CrossSection:
         A point stands for its cell, so a certain cost too gives a hazard between zero and one in
         the cell that holds the threshold.
         """
-        return (
-            self.decide(self.problem.everyone)
-            .reshape(self.problem.shape)
-            .view(np.recarray)
-        )
+        return self._decision.copy().view(np.recarray)
 
     def decision_at(self, k: ArrayLike) -> np.recarray:
         """Return the `decision` of single plants with any capital, in shape ``(n_eps, len(k))``.
@@ -178,26 +189,26 @@ class CrossSection:
         With a convex cost or a loss on resale that depends on the plant's capital, as
         ``decision.target`` shows. This is then the mean over the plants that adjust.
         """
-        d, e = self.decision, self.economy
+        d, e = self._decision, self.economy
         if e.convex == 0 and e.resale == 1:
-            return d["target"][:, 0]
+            return d["target"][:, 0].copy()
         weights = (self.distribution + 1e-200) * (d["hazard"] + 1e-100)
         return np.average(d["target"], axis=1, weights=weights)
 
     @property
     def threshold(self) -> Array:
         """The largest draw of ξ that a plant would pay, in hours, at most ``xi_bar``."""
-        return self.decision["threshold"]
+        return self._decision["threshold"].copy()
 
     @property
     def hazard(self) -> Array:
         """The chance that a plant pays its fixed cost."""
-        return self.decision["hazard"]
+        return self._decision["hazard"].copy()
 
     @property
     def next_distribution(self) -> Array:
         """The distribution at the start of the next period."""
-        return self._step[1]
+        return self._step[1].copy()
 
     def plant_rates(self) -> tuple[Array, Array]:
         """Return the plants' investment rates ``i / k``, and the mass of plants at each.
@@ -237,11 +248,15 @@ class CrossSection:
 
     @property
     def totals(self) -> Array:  # the OUTCOMES
-        return self._step[0]
+        return self._step[0].copy()
 
     def knowing(self, totals: Array, next_distribution: Array) -> Self:
         object.__setattr__(self, "_step", (totals, next_distribution))  # saves work
         return self
+
+    @cached_property
+    def _decision(self) -> Records:
+        return self.decide(self.problem.everyone).reshape(self.problem.shape)
 
     @cached_property
     def _step(self) -> tuple[Array, Array]:

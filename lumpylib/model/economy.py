@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from . import _checks
 from ._checks import Array
-from .shocks import MarkovChain, ar1, checked_chain, rouwenhorst, tauchen
+from .shocks import MarkovChain, ar1, checked_chain, gaussian, rouwenhorst, tauchen
 
 __all__ = ["Economy"]
 
@@ -36,6 +36,7 @@ _RANGES = {
     "chi": "[0, 1]",
     "u_elasticity": "[0, inf)",
     "k_step": "[0.0005, 0.25]",
+    "eps_step": "[0.01, 1]",
 }
 _NO_COSTS = {"xi_bar": 0, "convex": 0, "resale": 1, "fixed_cost": 0, "disruption": 0}
 
@@ -72,11 +73,16 @@ class Economy:
         States of Tauchen's chain for ``z``, and its half-width in unconditional standard
         deviations. With ``n_z=None``, ``z`` is a continuous AR(1).
     rho_eps, sigma_eps, n_eps, eps_width : float, float, int, float
-        The same for plant productivity, which is always a chain.
-    eps_process : {"tauchen", "rouwenhorst"} or MarkovChain
-        Tauchen's chain only approximates ``rho_eps`` and ``sigma_eps``. Rouwenhorst's has them
-        exactly and ignores ``eps_width``: use it for estimation. A chain of your own replaces all
-        four numbers. Ours holds levels, and a ``quantecon.MarkovChain`` holds logs.
+        The same for plant productivity.
+    eps_process : {"tauchen", "rouwenhorst", "continuous"} or MarkovChain
+        The papers use Tauchen's chain, which only approximates ``rho_eps`` and ``sigma_eps``.
+        Rouwenhorst's has them exactly and ignores ``eps_width``. On either, shares such as that of
+        spikes can depend much on ``n_eps``. ``"continuous"`` is the Gaussian AR(1) itself: use it
+        for estimation. Its chain chooses itself, ignoring ``n_eps``, and reaches at least four
+        standard deviations, or ``eps_width``. A chain of your own replaces all four numbers. Ours
+        holds levels, and a ``quantecon.MarkovChain`` holds logs.
+    eps_step : float
+        For continuous shocks, the distance between states, as a share of ``sigma_eps``.
     xi_bar : float
         The largest draw of the fixed cost in hours.
     xi_beta : pair of floats or None
@@ -98,7 +104,8 @@ class Economy:
         With :math:`e` for ``u_elasticity``, :math:`\delta(u) = \delta + \delta_u (u^{1+1/e} - 1)`.
         By default :math:`\delta_u` makes ``u = 1`` in the steady state without frictions or risk.
     k_step : float
-        Distance in logs between points of the capital grid. Halve it to check convergence.
+        Distance in logs between points of the capital grid, or more if the grid is very wide.
+        `accuracy` halves this step and ``eps_step``, to show whether a result depends on them.
     """
 
     beta: float
@@ -129,15 +136,16 @@ class Economy:
     fixed_cost: float = 0.0
     disruption: float = 0.0
     eps_process: str | MarkovChain = "tauchen"
+    eps_step: float = 1 / 3
 
     def __post_init__(self) -> None:
         clean: dict[str, Any] = {
             name: _checks.number(name, getattr(self, name), interval)
             for name, interval in _RANGES.items()
         }
-        clean["n_eps"] = _checks.count("n_eps", self.n_eps)
+        clean["n_eps"] = _checks.count("n_eps", self.n_eps, most=_checks.MOST_STATES)
         if self.n_z is not None:
-            clean["n_z"] = _checks.count("n_z", self.n_z)
+            clean["n_z"] = _checks.count("n_z", self.n_z, most=_checks.MOST_Z_STATES)
         for name in ("u_max", "delta_u"):
             if getattr(self, name) is not None:
                 clean[name] = _checks.number(name, getattr(self, name), "(0, inf)")
@@ -146,7 +154,9 @@ class Economy:
                 "xi_beta", self.xi_beta, "(0, inf)", "(0, inf)"
             )
         if isinstance(self.eps_process, str):
-            _checks.choice("eps_process", self.eps_process, "tauchen", "rouwenhorst")
+            _checks.choice(
+                "eps_process", self.eps_process, "tauchen", "rouwenhorst", "continuous"
+            )
         else:
             clean["eps_process"] = checked_chain("eps_process", self.eps_process)
         room = f"{1 - clean['delta']:.6g}"  # a plant cannot sell more than it has left
@@ -208,6 +218,12 @@ class Economy:
             return self.eps_process
         if self.eps_process == "rouwenhorst":
             return rouwenhorst(self.rho_eps, self.sigma_eps, self.n_eps)
+        if self.eps_process == "continuous":
+            # Weighted by their size, plants are centred this many deviations above the mean.
+            centre = self.sigma_eps / np.sqrt(1 - self.rho_eps**2)
+            centre /= 1 - self.alpha - self.nu
+            width = max(4, 3 + min(centre, 3), self.eps_width)
+            return gaussian(self.rho_eps, self.sigma_eps, self.eps_step, width)
         return tauchen(self.rho_eps, self.sigma_eps, self.n_eps, self.eps_width)
 
     @property
@@ -224,14 +240,33 @@ class Economy:
 
     def draw_productivity(self, periods: int, seed: int = 0) -> Array:
         """Draw a path of ``z``. One seed gives the same innovations to every economy."""
-        generator = np.random.default_rng(_checks.count("seed", seed, 0))
-        normals = generator.standard_normal(_checks.count("periods", periods))
+        generator = np.random.default_rng(_checks.seed(seed))
+        most = 2 * _checks.MOST_PERIODS  # room for a burn-in
+        normals = generator.standard_normal(
+            _checks.count("periods", periods, most=most)
+        )
         chain = self.z_chain
         return chain.draw(normals) if chain else ar1(self.rho_z, self.sigma_z * normals)
 
     def productivity_after(self, shocks: ArrayLike) -> Array:
         """Return the path of ``z`` after these innovations to ``log z``, starting from one."""
-        return ar1(self.rho_z, _checks.series("shocks", shocks))
+        with np.errstate(over="ignore"):
+            z = ar1(self.rho_z, _checks.series("shocks", shocks))
+        if not 0 < z.min() <= z.max() < np.inf:
+            raise ValueError(
+                "shocks are too large: they are in logs, so 0.01 is one per cent"
+            )
+        return z
+
+
+def target_spacing(e: Economy) -> float:
+    """Return the stretch of log capital that one state stands for, if shocks are continuous.
+
+    It is the distance between the frictionless targets of neighbouring states.
+    """
+    if e.eps_process != "continuous":
+        return 0.0
+    return e.eps_step * e.sigma_eps * e.rho_eps / (1 - e.alpha - e.nu)
 
 
 def supporting(economy: Economy, wage: float, consumption: float) -> Economy:

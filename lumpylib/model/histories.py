@@ -1,16 +1,28 @@
 """Simulated histories of individual plants."""
 
 from collections.abc import Iterable
+from operator import length_hint
 
 import numpy as np
 import pandas as pd
+from scipy.interpolate import CubicSpline
 
 from . import _checks
+from ._checks import Array
+from ._decide import Records
+from ._problem import PlantProblem
 from .cross_section import CrossSection
 
 __all__ = ["follow_plants"]
 
-_MOST_ROWS = 20_000_000  # about 2 GB
+_BATCH = 64  # plants whose continuations are held at once
+
+
+def check_rows(plants: int, periods: int) -> int:
+    """Return the number of plants, if the panel is not too large."""
+    n = _checks.count("plants", plants, most=_checks.MOST_ROWS)
+    _checks.count("plants times periods", n * periods, 0, _checks.MOST_ROWS)
+    return n
 
 
 def follow_plants(
@@ -19,7 +31,9 @@ def follow_plants(
     """Simulate a panel of plants through a sequence of periods.
 
     The plants are drawn from the first period's distribution. From then on each has its own
-    draws of productivity and of the fixed cost, and its capital is not tied to the grid.
+    draws of productivity and of the fixed cost, and its capital is not tied to the grid. With
+    ``eps_process="continuous"`` its productivity is not tied to the chain either, which takes
+    about ten seconds for a million rows.
 
     Returns
     -------
@@ -29,19 +43,24 @@ def follow_plants(
         ``adjusted`` (whether it paid), ``output``, ``hours`` (in production), ``utilization``
         and ``adjustment_goods``.
     """
-    n = _checks.count("plants", plants)
+    n = check_rows(plants, length_hint(sections))
     # The 1 keeps these draws apart from those of z, which may have the same seed.
-    generator = np.random.default_rng([_checks.count("seed", seed, 0), 1])
+    generator = np.random.default_rng([_checks.seed(seed), 1])
     rows = []
     for t, section in enumerate(sections):
         problem = section.problem
-        if n * (t + 1) > _MOST_ROWS:
-            raise ValueError(f"plants times periods must be at most {_MOST_ROWS:,}")
+        check_rows(n, t + 1)
         if t == 0:
             cells = section.distribution.cumsum().searchsorted(generator.random(n))
             state, k = cells // len(problem.grid), problem.everyone.k[cells]
-        order = np.lexsort((k, state))
-        d = section.decide(problem.plants(state[order], k[order]))[order.argsort()]
+            eps, e = problem.chain.values[state], problem.economy
+            if continuous := e.eps_process == "continuous" and e.sigma_eps > 0:
+                eps *= np.exp(e.eps_step * e.sigma_eps * (generator.random(n) - 0.5))
+        if continuous:
+            d = _decide_between_states(section, eps, k)
+        else:
+            order = np.lexsort((k, state))
+            d = section.decide(problem.plants(state[order], k[order]))[order.argsort()]
         draw, low, high = generator.random(n), d["target_low"], d["target_high"]
         paid = draw < d["hazard"]
         # The same draw divides plants that are indifferent between two targets.
@@ -55,7 +74,7 @@ def follow_plants(
                 "plant": np.arange(n),
                 "period": np.full(n, t),
                 "productivity": np.full(n, section.productivity),
-                "eps": section.eps_grid[state],
+                "eps": eps,
                 "capital": k,
                 "investment": investment,
                 "investment_rate": investment / k,
@@ -67,8 +86,12 @@ def follow_plants(
             }
         )
         k = np.where(paid, target, d["k_idle"])
-        cumulative = problem.transition.cumsum(axis=1)[state, :-1]
-        state = (cumulative < generator.random((n, 1))).sum(axis=1)
+        if continuous:
+            eps = _next_productivity(problem, eps, generator.standard_normal(n))
+        else:
+            cumulative = problem.transition.cumsum(axis=1)[state, :-1]
+            state = (cumulative < generator.random((n, 1))).sum(axis=1)
+            eps = problem.chain.values[state]
     if not rows:
         raise ValueError("sections must hold at least one period")
     columns = {
@@ -76,3 +99,31 @@ def follow_plants(
         for name in list(rows[0])
     }
     return pd.DataFrame(columns, copy=False)
+
+
+def _decide_between_states(section: CrossSection, eps: Array, k: Array) -> Records:
+    """Return the decisions of plants with any productivity, in which W is smooth."""
+    problem, w = section.problem, section.continuation
+    logs = np.log(problem.chain.values)
+    weights, decisions = CubicSpline(logs, np.eye(len(logs))), []
+    for start in range(0, len(k), _BATCH):
+        batch = slice(start, start + _BATCH)
+        own = problem.with_states(eps[batch])  # each plant has a state to itself
+        decisions.append(
+            own.decide(
+                weights(np.log(eps[batch])) @ w,
+                section.price,
+                section.productivity,
+                section.subsidy,
+                own.plants(np.arange(own.shape[0]), k[batch]),
+            )
+        )
+    return np.concatenate(decisions)
+
+
+def _next_productivity(problem: PlantProblem, eps: Array, normals: Array) -> Array:
+    """Take a step of the AR(1), whose shocks may be unusually large this period."""
+    logs = np.log(problem.chain.values)
+    sigma = np.sqrt(problem.transition[len(logs) // 2] @ logs**2)
+    following = problem.economy.rho_eps * np.log(eps) + sigma * normals
+    return np.exp(following.clip(logs[0], logs[-1]))

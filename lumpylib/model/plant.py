@@ -24,7 +24,6 @@ from ._checks import Array
 from ._search import Choice, Outlay, best_capital, choose, cost
 from ._technology import Technology
 
-# The functions here are compiled for the kernels, and cannot be called from Python.
 __all__: list[str] = []
 
 
@@ -131,30 +130,43 @@ def free_move(
     low, high = band(tech, plant, use)
     if paid.first < paid.last and paid.first < high and low < paid.last and low < high:
         # There are several peaks, and a lower one may be nearer.
-        return _best_in_band(tech, plant, use, grid, w, j)
+        return search(tech, plant, use, grid, w, j, False)
     return choose(grid, w, min(max(paid.k, low), high), j)
 
 
 @helper
-def _best_in_band(
-    tech: Technology, plant: Plant, use: Use, grid: Array, w: Array, j: int
+def search(
+    tech: Technology, plant: Plant, use: Use, grid: Array, w: Array, j: int, paid: bool
 ) -> Choice:
-    """Search the band itself. Plants indifferent between two peaks in it go to their mean."""
-    low, high = band(tech, plant, use)
+    """Search everywhere for a paid move, or the band itself for a free one.
+
+    Plants indifferent between two peaks in the band go to their mean.
+    """
+    low, high = (0.0, np.inf) if paid else band(tech, plant, use)
     return best_capital(grid, w, outlay(tech, plant, use), low, high, tech.blur, j)
 
 
 @inlined
-def wear(tech: Technology, plant: Plant, paid: bool, price: float) -> float:
-    """Return the wear at which more profit just pays for more depreciation, at this price."""
+def wear(tech: Technology, u: float) -> float:
+    """Return u ** (1 + 1 / e). The paper's e is one, and a square is far quicker than a power."""
+    return u * u if tech.wear_power == 2 else u**tech.wear_power
+
+
+@inlined
+def best_use(tech: Technology, plant: Plant, paid: bool, price: float) -> Use:
+    """Return the u at which more profit just pays for more depreciation, at this price of wear.
+
+    With m = 1 + 1 / e, the condition is θ π u^θ = price k δ_u m u^m.
+    """
     profit = plant.profit * (1 - tech.disruption if paid else 1.0)
-    urge = tech.theta * profit / (price * plant.k * tech.delta_u * tech.wear_power)
-    return min(
-        urge ** (tech.wear_power / (tech.wear_power - tech.theta)), tech.wear_max
-    )
+    ratio = tech.theta * profit / (price * plant.k * tech.delta_u * tech.wear_power)
+    if ratio * tech.boost_max >= tech.wear_max:
+        return Use(tech.u_max, tech.wear_max, tech.boost_max)
+    u = ratio ** (1 / (tech.wear_power - tech.theta))
+    return Use(u, wear(tech, u), wear(tech, u) / ratio)
 
 
-@helper
+@inlined
 def utilized_move(
     tech: Technology,
     plant: Plant,
@@ -163,39 +175,40 @@ def utilized_move(
     j: int,
     paid: bool,
     target: Choice,
-    guess: tuple[float, float],
-) -> tuple[Choice, Use, tuple[float, float]]:
+    u: float,
+    slope: float,
+) -> tuple[Choice, Use, float]:
     """Return the best move, paid or free, of a plant that also chooses its utilization.
 
-    Given the price of wear, utilization has a closed form. That gives k', which implies a price
-    of wear. The secant method finds the price that implies itself, from a ``guess`` at that price
-    and at the slope of the error. It returns a better guess for the next plant.
+    A trial ``u`` gives k', which implies a price of wear, and so a `best_use`. The secant
+    method finds the u that implies itself, from a guess at the ``slope`` of the error. The last
+    result is a better guess at that slope, for the next plant.
     """
-    price, slope = guess
-    cheap, dear, old_price, old_gap = 0.0, np.inf, 0.0, 0.0
-    for attempt in range(80):
-        use = Use(1.0, wear(tech, plant, paid, price), 1.0)
-        if paid:
-            choice = (
-                target if one_target(tech) else paid_move(tech, plant, use, grid, w, j)
-            )
-        elif one_target(tech):
+    if paid and one_target(tech):  # wear is made good at the price of investment
+        return target, best_use(tech, plant, paid, plant.q), slope
+    low, high, last, last_gap, best, found = 0.0, tech.u_max, 0.0, 0.0, NORMAL, False
+    for attempt in range(100):
+        # The boost matters only at the end, when u is next to the best.
+        use = Use(u, wear(tech, u), best.boost * (1 + tech.theta * (u / best.u - 1)))
+        if one_target(tech):
             choice = free_move(tech, plant, use, grid, w, j, target)
         else:
-            choice = _best_in_band(tech, plant, use, grid, w, j)
-        implied = outcome(tech, plant, choice, use, paid).wear_price
-        gap, j = max(implied, 1e-9) - price, choice.interval
-        if min(abs(gap), dear - cheap) < 1e-11 * price:
+            choice = search(tech, plant, use, grid, w, j, paid)
+        if found:
             break
-        cheap, dear = (price, dear) if gap > 0 else (cheap, price)
-        if attempt > 0:
-            slope = max((old_gap - gap) / (price - old_price), 0.1)
-        old_price, old_gap, price = price, gap, price + gap / slope
-        if not cheap < price < dear or (attempt % 8 == 7 and dear < np.inf):
-            price = (cheap + dear) / 2
-    log_u = np.log(use.wear) / tech.wear_power
-    use = Use(np.exp(log_u), use.wear, np.exp(tech.theta * log_u))
-    return choice, use, (price, slope)
+        price = max(outcome(tech, plant, choice, use, paid).wear_price, 1e-9)
+        best, j = best_use(tech, plant, paid, price), choice.interval
+        gap = best.u - u
+        low, high = (u, high) if gap > 0 else (low, u)
+        if attempt > 0 and u != last:
+            slope = max((last_gap - gap) / (u - last), 0.1)
+        last, last_gap, u = u, gap, min(u + gap / slope, tech.u_max)
+        found = abs(gap) < 1e-6  # from so near, that last step leaves almost no error
+        if high - low < 1e-11:  # k' jumps here, and so does the best u
+            u, best, found = last, Use(last, use.wear, last**tech.theta), True
+        elif not found and (not low < u <= high or attempt % 8 == 7):
+            u = (low + high) / 2
+    return choice, use, slope
 
 
 @inlined

@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.special import ndtr
 
 from . import _checks
-from ._checks import Array
+from ._checks import MOST_STATES, Array
 
 __all__ = ["MarkovChain", "rouwenhorst", "tauchen"]
 
@@ -88,7 +88,8 @@ def tauchen(rho: float, sigma: float, n: int, width: float) -> MarkovChain:
         _checks.number("rho", rho, "(-1, 1)"),
         _checks.number("sigma", sigma, "[0, inf)"),
     )
-    n, width = _checks.count("n", n), _checks.number("width", width, "(0, inf)")
+    n = _checks.count("n", n, most=MOST_STATES)
+    width = _checks.number("width", width, "(0, inf)")
     if n == 1 or sigma == 0:
         return MarkovChain(np.ones(1), np.ones((1, 1)))
     logs = np.linspace(-width, width, n) * sigma / np.sqrt(1 - rho**2)
@@ -104,13 +105,43 @@ def rouwenhorst(rho: float, sigma: float, n: int) -> MarkovChain:
     ``(1 + rho) / 2``.
     """
     values = tauchen(rho, sigma, n, max(_checks.count("n", n) - 1, 1) ** 0.5).values
-    stay, rows = (1 + rho) / 2, []
-    for on in range(len(values)):
-        row: Array = np.ones(1)
-        for chance in [stay] * on + [1 - stay] * (len(values) - 1 - on):
-            row = np.convolve(row, [1 - chance, chance])
-        rows.append(row)
+    stay, kept = (1 + rho) / 2, [np.ones(1)]
+    for _ in values[1:]:  # kept[m] is the distribution of how many of m switches stay
+        kept.append(np.convolve(kept[-1], [1 - stay, stay]))
+    rows = [
+        np.convolve(on, off[::-1]) for on, off in zip(kept, kept[::-1], strict=True)
+    ]
     return MarkovChain(values, np.array(rows))
+
+
+def gaussian(rho: float, sigma: float, step: float, width: float) -> MarkovChain:
+    """Return points ``step`` innovations apart, weighted by the normal density of each move.
+
+    That is the trapezoid rule, which is all but exact for anything smooth. The points reach to
+    ``width`` unconditional standard deviations. The outermost fade in as the reach grows, so
+    that nothing jumps when a parameter moves.
+    """
+    if sigma == 0:
+        return MarkovChain(np.ones(1), np.ones((1, 1)))
+    reach = width / np.sqrt(1 - rho**2) / step
+    half = int(np.ceil(reach - 1e-6))
+    if 2 * half + 1 > MOST_STATES:
+        raise ValueError(
+            f"rho_eps of {rho:g} and eps_step of {step:g} need {2 * half + 1:,} states, and the "
+            f"limit is {MOST_STATES:,}. Raise eps_step or lower rho_eps"
+        )
+    points = np.arange(-half, half + 1)
+    fading = np.minimum(reach + 1 - np.abs(points), 1)
+    return MarkovChain(
+        np.exp(sigma * step * points), _normal_moves(step * points, rho, fading)
+    )
+
+
+def _normal_moves(x: Array, rho: float, weights: Array | float = 1.0) -> Array:
+    """Return transitions between points, which are measured in innovations."""
+    density = weights * np.exp(-((x - rho * x[:, None]) ** 2) / 2)
+    density[density < 1e-30] = 0  # arithmetic on far smaller numbers is slow
+    return density / density.sum(axis=1, keepdims=True)
 
 
 def checked_chain(name: str, chain: Any) -> MarkovChain:
@@ -127,10 +158,11 @@ def checked_chain(name: str, chain: Any) -> MarkovChain:
         values, matrix = np.exp(logs), chain.P.toarray() if chain.is_sparse else chain.P
     else:
         raise ValueError(
-            f"{name} must be 'tauchen', 'rouwenhorst', a lumpylib.MarkovChain or a "
+            f"{name} must be 'tauchen', 'rouwenhorst', 'continuous', a lumpylib.MarkovChain or a "
             f"quantecon.MarkovChain with state_values, not {chain!r}"
         )
     values = _checks.series(f"{name}.values", values, positive=True)
+    _checks.count(f"the number of states in {name}", len(values), most=MOST_STATES)
     matrix = np.array(matrix, dtype=float, order="C")
     if matrix.shape != 2 * values.shape or not (
         matrix.min() >= 0 and np.abs(matrix.sum(axis=1) - 1).max() < 1e-9
@@ -154,7 +186,7 @@ def riskier(chain: MarkovChain, multiple: float) -> Array:
     """
     if multiple == 1:
         return chain.transition
-    logs, shares = np.log(chain.values), chain.stationary
+    logs = np.log(chain.values)
     if len(np.unique(logs)) < max(len(logs), 2):
         raise ValueError("uncertainty needs plant risk, in states that all differ")
     mean, order = (chain.transition @ logs)[:, None], logs.argsort()
@@ -167,8 +199,7 @@ def riskier(chain: MarkovChain, multiple: float) -> Array:
         return (chain.transition * lottery).sum(axis=2).T
 
     def size(factor: float) -> float:
-        moves = stretched(factor)
-        return float(np.sqrt(shares @ (moves @ logs**2 - (moves @ logs) ** 2)))
+        return _innovation_sd(chain, stretched(factor))
 
     unit = size(1)
     least, most = size(0) / unit, size(10 * multiple + 10) / unit
@@ -178,6 +209,22 @@ def riskier(chain: MarkovChain, multiple: float) -> Array:
             "Raise n_eps and eps_width"
         )
     return stretched(brentq(lambda f: size(f) - multiple * unit, 0, 10 * multiple + 10))
+
+
+def riskier_normal(chain: MarkovChain, rho: float, sigma: float) -> Array:
+    """Return transitions on the points of a `gaussian` chain, for innovations of another size."""
+    moves = _normal_moves(np.log(chain.values) / sigma, rho)
+    if _innovation_sd(chain, moves) < 0.98 * sigma:
+        raise ValueError(
+            f"uncertainty is too large: the ends of the chain cut off shocks of {sigma:.3g}. "
+            "Raise eps_width"
+        )
+    return moves
+
+
+def _innovation_sd(chain: MarkovChain, moves: Array) -> float:
+    logs = np.log(chain.values)
+    return float(np.sqrt(chain.stationary @ (moves @ logs**2 - (moves @ logs) ** 2)))
 
 
 def ar1(rho: float, innovations: Array) -> Array:

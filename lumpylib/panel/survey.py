@@ -98,6 +98,8 @@ def simulate_survey(
     """
     if not isinstance(firms, int | np.integer) or firms < 1:
         raise ValueError(f"firms must be a whole number of at least 1, not {firms!r}")
+    if firms > 1_000_000:
+        raise ValueError(f"firms must be at most 1,000,000, not {firms:,}")
     if not 0 <= feedback <= 20:
         raise ValueError(f"feedback must be between 0 and 20, not {feedback!r}")
     rng = np.random.default_rng(seed)

@@ -5,6 +5,7 @@ experiments build solvers of their own, and they may change between releases.
 """
 
 from ._backward_induction import backward_induction
+from ._doubts import check_derivative
 from ._forecasts import Rules, Sample
 from ._krusell_smith import Z_POINTS, Record, converge, linear_sample, moment_axes
 from ._simulation import Beliefs
@@ -12,6 +13,7 @@ from ._states import AggregateGrid, chebyshev_axis
 from .linear import LinearSolution, linearize
 from .methods import solve
 from .paths import Transition, impulse_response, transition
+from .refinement import accuracy
 from .solution import Solution
 from .steady import SteadyState, steady_state
 from .sweep import sweep
@@ -21,6 +23,7 @@ __all__ = [
     "Solution",
     "SteadyState",
     "Transition",
+    "accuracy",
     "impulse_response",
     "linearize",
     "solve",

@@ -91,7 +91,7 @@ def _induct(
                     slopes[node],
                     precision,
                 )
-        today = problem.step_back(table, np.exp(forecasts[:, 1]), states.z)
+        today = problem.step_back_each(table, np.exp(forecasts[:, 1]), states.z)
         change = problem.distance(today - values, steady.price)
         if step <= _TRUSTING_STEPS:
             values = today

@@ -8,7 +8,6 @@ from scipy.linalg import toeplitz
 from .._anderson import Anderson
 from ..errors import ConvergenceError
 from ..model import Array, CrossSection, clear, occupying
-from ..model.shocks import riskier
 from ._jacobians import Jacobians, with_consumption
 from .steady import SteadyState
 
@@ -36,10 +35,7 @@ def follow(
     """
     tolerance = _TOLERANCE / 10 if anchor else np.inf
     base, eis = steady.problem, steady.economy.eis
-    changed = {
-        x: base.with_transition(riskier(base.chain, x))
-        for x in set(news.uncertainty) - {1}
-    }
+    changed = {x: base.riskier(x) for x in set(news.uncertainty) - {1}}
     problems = [changed.get(x, base) for x in news.uncertainty]
     problems += [base] * (len(expected) - len(problems))
     prices, z = steady.price * np.exp(expected), np.exp(news.log_z)

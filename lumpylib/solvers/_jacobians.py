@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import hankel, lu_factor, lu_solve
 
-from ..model import OUTCOMES, Array, Economy, Records
+from ..model import OUTCOMES, Array, Economy, Records, checks
 from .steady import SteadyState
 
 INPUTS = ("productivity", "price", "subsidy")  # the first two in logs
@@ -32,6 +32,9 @@ class Jacobians:
     """
 
     def __init__(self, steady: SteadyState, horizon: int, rough: bool = False) -> None:
+        steady.problem.check_size(
+            f"{horizon:,} periods", horizon, checks.MOST_PATH_POINTS
+        )
         self.steady, self.horizon, self._rough = steady, horizon, rough
         self._news: dict[str, tuple[Array, Array]] = {}
         decisions = steady.decide(steady.problem.everyone)

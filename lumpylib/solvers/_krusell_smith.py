@@ -9,7 +9,7 @@ from tqdm import tqdm
 
 from .._anderson import Anderson, fixed_point
 from ..errors import ConvergenceError
-from ..model import OUTCOMES, Z_RANGE, Array
+from ..model import OUTCOMES, Z_RANGE, Array, checks
 from ._forecasts import Rules, Sample
 from ._simulation import CLEARED, Beliefs, Simulation
 from ._states import OVERSHOOT, AggregateGrid, OffGrid, chebyshev_axis
@@ -174,9 +174,14 @@ def _best_response(
     """Iterate the Bellman equation at every aggregate node, taking the forecasts on trust."""
     problem, prices = steady.problem, np.exp(forecasts[:, -1])
     expectation = states.expectation(forecasts[:, :-1])
+    if np.abs(np.linalg.eigvals(expectation)).max() ** 2 * steady.economy.beta > 1:
+        # At corners that the economy never visits, a rule can send capital off its grid for
+        # good, and extrapolated values would explode. There the forecast stops at the edge.
+        low, high = states.moments.min(axis=0), states.moments.max(axis=0)
+        expectation = states.expectation(forecasts[:, :-1].clip(low, high))
 
     def step_back(table: Array) -> Array:
-        values = problem.step_back(table, prices, states.z)
+        values = problem.step_back_each(table, prices, states.z)
         return np.tensordot(expectation, values, 1)
 
     if table is None:
@@ -199,6 +204,9 @@ def _best_response(
 
 def scaled_continuations(steady: SteadyState, prices: Array) -> Array:
     """Return a first guess at the continuation for each price: the steady state's, in goods."""
+    steady.problem.check_size(
+        f"{len(prices):,} aggregate states", len(prices), checks.MOST_NODE_POINTS
+    )
     level, slope = steady.continuation
     return np.multiply.outer(prices / steady.price, [level - level[:, :1], slope])
 

@@ -15,6 +15,7 @@ from ..model import (
     CrossSection,
     Model,
     PlantProblem,
+    Plants,
     clear,
     occupying,
     uncleared,
@@ -121,8 +122,8 @@ class Simulation:
     def _run(self, z: Array) -> tuple[Array, Array, Array, Array]:
         problem, beliefs = self.problem, self.beliefs
         done, miss, totals, log_prices, moments, continuation, self.mass = _simulate(
-            problem.model, problem.transition, beliefs.states.nodes, beliefs.table,
-            beliefs.forecasts, np.array(z), self.mass, self._memory, self._tolerance,
+            problem.model, problem.everyone, problem.transition, beliefs.states.nodes,
+            beliefs.table, beliefs.forecasts, np.array(z), self.mass, self._memory, self._tolerance,
         )  # fmt: skip
         if done < len(z):
             problem.check_mass(self.mass, slack=100)
@@ -151,6 +152,7 @@ def measure(k: Array, mass: Array) -> tuple[float, float, float]:
 @kernel
 def _simulate(
     model: Model,
+    everyone: Plants,
     transition: Array,
     nodes: Nodes,
     table: Array,
@@ -175,7 +177,7 @@ def _simulate(
         forecast = 0.0
         for m in range(len(weights)):
             forecast += weights[m] * forecasts[first + m, -1]
-        plants = occupying(model.everyone, mass)
+        plants = occupying(everyone, mass)
         log_prices[t], memory[1], miss, sums, mass = clear(
             model, transition, continuation, plants, z[t], 1.0,
             forecast + memory[0], memory[1], tolerance, 0.0,

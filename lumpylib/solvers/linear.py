@@ -1,5 +1,6 @@
 """The first-order solution around the steady state."""
 
+import warnings
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -7,8 +8,10 @@ import numpy as np
 import pandas as pd
 
 from .._compile import single_threaded
-from ..model import Array, Economy, checks
+from ..errors import AccuracyWarning
+from ..model import OUTCOMES, Array, Economy, checks
 from ..model.cross_section import CYCLE_SERIES, aggregate_table
+from ._doubts import check_derivative, check_path
 from ._jacobians import AGGREGATES, INPUTS, Jacobians, settling_time
 from .steady import SteadyState, steady_state
 
@@ -44,9 +47,8 @@ class LinearSolution:
         ``"subsidy"`` to investment.
         """
         checks.choice("aggregate", aggregate, *AGGREGATES)
-        return self.jacobians.matrix(
-            aggregate, checks.choice("source", source, *INPUTS)
-        )
+        checks.choice("source", source, *INPUTS)
+        return self.jacobians.matrix(aggregate, source)
 
     def impulse_response(self, shock: float | None = None) -> pd.DataFrame:
         """Return levels after one innovation to ``log z``, by default of ``sigma_z``."""
@@ -55,7 +57,8 @@ class LinearSolution:
             if shock is None
             else checks.number("shock", shock)
         )
-        return self._unit_response * size + self.steady.aggregates
+        change = self._unit_response * size
+        return check_path(change + self.steady.aggregates, self.steady)
 
     def simulate(self, periods: int = 10_000, seed: int = 0) -> pd.DataFrame:
         """Simulate levels, on the draw of ``z`` that `Solution.simulate` makes from this seed."""
@@ -66,7 +69,8 @@ class LinearSolution:
             for name, x in self._unit_response.items()
         }
         levels = (pd.DataFrame(changes) + self.steady.aggregates).assign(productivity=z)
-        return levels.iloc[BURN_IN:].reset_index(drop=True).rename_axis("period")
+        path = levels.iloc[BURN_IN:].reset_index(drop=True).rename_axis("period")
+        return check_path(path, self.steady)
 
     def moments(self, smoothing: float | None = 100) -> pd.DataFrame:
         """Return population moments for a continuous ``z``, with no simulation.
@@ -131,6 +135,13 @@ class LinearSolution:
         """The derivative of every aggregate with respect to an innovation."""
         totals = self._paths[:, :-1]
         steady, (log_z, log_price) = self.steady, self._inputs
+        capital = np.abs(totals[:, OUTCOMES.index("capital")])
+        if (left := max(log_z[-1], capital[-1] / (capital.max() or 1))) > 0.02:
+            message = (
+                f"After {len(log_z)} periods {left:.0%} of the response is still to die out, "
+                "and is cut off. Pass a longer horizon to linearize."
+            )
+            warnings.warn(message, AccuracyWarning, stacklevel=4)
 
         def after(size: float) -> pd.DataFrame:
             z, price = np.exp(size * log_z), steady.price * np.exp(size * log_price)
@@ -157,13 +168,19 @@ def linearize(
     prices : {"general", "fixed"}
         Clear the goods market, or hold the wage and interest rate at their steady state.
     horizon : int, optional
-        Periods in each Jacobian. By default, enough for a shock to die out.
+        Periods in each Jacobian and impulse response. By default, enough for a shock to die out.
+        If it is too short for that, responses and moments come with a warning.
+
+    Warns
+    -----
+    AccuracyWarning
+        If a certain fixed cost makes derivatives depend on the grids.
     """
     checks.choice("prices", prices, "general", "fixed")
+    if horizon is not None:
+        horizon = checks.count("horizon", horizon, 2, checks.MOST_HORIZON)
     steady = steady_state(economy)
-    length = (
-        settling_time(economy)
-        if horizon is None
-        else checks.count("horizon", horizon, 2)
+    check_derivative(
+        steady, "For a shock of finite size, use impulse_response or transition."
     )
-    return LinearSolution(steady, prices, length)
+    return LinearSolution(steady, prices, horizon or settling_time(economy))

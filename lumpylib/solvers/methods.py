@@ -80,14 +80,12 @@ def solve(
     """
     checks.choice("method", method, "krusell_smith", "backward_induction")
     checks.choice("prices", prices, "general", "fixed")
-    periods, seed = checks.count("periods", periods, 100), checks.count("seed", seed, 0)
+    periods, seed = checks.count("periods", periods, 100), checks.seed(seed)
     if isinstance(moments, str):
         checks.choice("moments", moments, "auto")
     else:
-        checks.number(
-            "moments", checks.count("moments", moments), f"[1, {len(MOMENTS)}]"
-        )
-    checks.number("degree", checks.count("degree", degree), "[1, 2]")
+        checks.count("moments", moments, most=len(MOMENTS))
+    checks.count("degree", degree, most=2)
     tolerance = checks.number("tolerance", tolerance, "[1e-8, 0.01]")
     if method == "backward_induction" and moments != 1:
         raise ValueError(

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from ..errors import ConvergenceError
 from ..model import Array, CrossSection, Economy, checks, follow_plants
 from ..model.cross_section import Start, starting_mass, table_of
+from ._doubts import check_path
 from ._foresight import News, clear_markets, follow
 from ._jacobians import settling_time
 from .steady import SteadyState, on_a_wide_enough_grid, steady_state
@@ -102,6 +103,11 @@ def transition(
     periods : int, optional
         How many periods to return. By default, all until the economy is back at rest.
 
+    Warns
+    -----
+    AccuracyWarning
+        If consumption is negative, or investment is twenty times its usual size.
+
     Examples
     --------
     An economy that loses a tenth of its capital:
@@ -123,7 +129,10 @@ def transition(
         if uncertainty is None
         else checks.series("uncertainty", uncertainty, True)
     )
-    rows = None if periods is None else checks.count("periods", periods)
+    most = checks.MOST_HORIZON
+    rows = None if periods is None else checks.count("periods", periods, most=most)
+    known = max(len(log_z), len(rates), len(risks))
+    checks.count("the length of a given path", known, most=most)
     if isinstance(start, np.ndarray):
         start = (steady_state(economy).k_grid, start)
 
@@ -133,9 +142,11 @@ def transition(
             if start is None
             else starting_mass(start, steady.problem)
         )
-        known = max(len(log_z), len(rates), len(risks))
         horizon = max(known + settling_time(economy), rows or 0)
         for _ in range(3):
+            steady.problem.check_size(
+                f"{horizon:,} periods", horizon, checks.MOST_PATH_POINTS
+            )
             decay = economy.rho_z ** np.arange(1, horizon - len(log_z) + 1)
             news = News(
                 mass,
@@ -153,7 +164,7 @@ def transition(
             gap = np.abs(path["capital"].to_numpy() / steady.capital - 1)
             if gap[-1] < 1e-3 * gap.max() + 1e-7:
                 return Transition(path.iloc[:rows], tuple(sections[:rows]), steady)
-            horizon *= 2
+            horizon += min(horizon, most // 4)
         if gap[-1] < 1e-5:  # so near that the rest of the way moves no price
             return Transition(path.iloc[:rows], tuple(sections[:rows]), steady)
         cause = "Lower rho_z."
@@ -168,9 +179,11 @@ def transition(
             f"after {len(path)} periods. {cause}"
         )
 
-    return on_a_wide_enough_grid(
+    result = on_a_wide_enough_grid(
         solver, economy, log_z=float(np.abs(log_z[1:]).max(initial=0))
     )
+    check_path(result.path, result.steady)
+    return result
 
 
 def given_productivity(

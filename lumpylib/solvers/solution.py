@@ -13,6 +13,8 @@ from .._progress import progress_bar
 from ..errors import ConvergenceError
 from ..model import Array, CrossSection, Economy, checks, follow_plants
 from ..model.cross_section import Start, starting_mass
+from ..model.histories import check_rows
+from ._doubts import check_path
 from ._forecasts import Rules, Sample, goodness
 from ._krusell_smith import Record
 from ._simulation import Beliefs, Simulation
@@ -66,7 +68,7 @@ class Solution:
     @property
     def history(self) -> pd.DataFrame:
         """The simulation with the solution's own ``periods`` and ``seed``."""
-        return self._record[0].copy()
+        return check_path(self._record[0].copy(), self.steady)
 
     def cross_sections(
         self,
@@ -108,6 +110,11 @@ class Solution:
     ) -> tuple[Simulation, Array]:
         """Return the economy in its first period, and the path of ``z`` that it will follow."""
         rows = self.periods if periods is None else checks.count("periods", periods)
+        if shocks is not None and self.economy.n_z is not None and np.any(shocks):
+            raise ValueError(
+                "shocks need a continuous z: solve the economy with n_z=None, or give "
+                "productivity, with levels among economy.z_chain.values"
+            )
         if shocks is not None and periods is not None:
             given = checks.series("shocks", shocks)
             shocks = np.pad(given, (0, max(rows - len(given), 0)))
@@ -149,12 +156,19 @@ class Solution:
             and seed in (None, self.seed)
         ):
             return self.history
-        return _recorded(*self._begin(periods, seed, shocks, productivity, start))[0]
+        path, _ = _recorded(*self._begin(periods, seed, shocks, productivity, start))
+        return check_path(path, self.steady)
 
     def impulse_response(
         self, shock: float | None = None, periods: int = 50
     ) -> pd.DataFrame:
         """Return levels after one innovation to a continuous ``log z``, starting from `rest`."""
+        if self.economy.n_z is not None:
+            raise ValueError(
+                f"impulse_response needs a continuous z, and this economy has a Markov chain "
+                f"(n_z={self.economy.n_z}). Solve economy.replace(n_z=None), or give simulate() "
+                "a path through economy.z_chain.values"
+            )
         size = self.economy.sigma_z if shock is None else checks.number("shock", shock)
         return self.simulate(periods, shocks=[size])
 
@@ -166,6 +180,7 @@ class Solution:
 
         `follow_plants` lists the columns, and follows plants through any other history.
         """
+        check_rows(plants, checks.count("periods", periods))
         return follow_plants(self.cross_sections(periods, seed), plants, seed)
 
     @cached_property
@@ -196,8 +211,7 @@ class Solution:
         sample = self.sample(self.moments)
         return Rules.fit(self.economy.z_chain, None, sample).table(sample)
 
-    @cached_property
-    @single_threaded
+    @property
     def accuracy(self) -> pd.DataFrame:
         """How well plants forecast log capital and the log price, on a fresh draw (``seed + 1``).
 
@@ -205,6 +219,11 @@ class Solution:
         far harder: the forecasts run on their own for the whole draw, never seeing the true
         capital again. At fixed prices nothing is forecast, and the table is empty.
         """
+        return self._accuracy.copy()
+
+    @cached_property
+    @single_threaded
+    def _accuracy(self) -> pd.DataFrame:
         if self.prices == "fixed":
             return pd.DataFrame(columns=_ACCURACY)
         sample = _recorded(*self._begin(seed=self.seed + 1))[1].first(self.moments)

@@ -24,6 +24,7 @@ from ..model import (
     follow_plants,
     frictionless_steady_state,
     grid_scale,
+    refined_problem,
     regridded,
     stationary_moments,
     unit_grid,
@@ -66,9 +67,8 @@ class SteadyState(CrossSection):
         self, plants: int = 1000, periods: int = 50, seed: int = 0
     ) -> pd.DataFrame:
         """Simulate a panel of individual plants; `follow_plants` lists the columns."""
-        return follow_plants(
-            itertools.repeat(self, checks.count("periods", periods)), plants, seed
-        )
+        sections = itertools.repeat(self, checks.count("periods", periods))
+        return follow_plants(sections, plants, seed)
 
     @cached_property
     def refined(self) -> tuple[PlantProblem, Records, Array]:  # on the finer grid
@@ -76,13 +76,7 @@ class SteadyState(CrossSection):
 
     @single_threaded
     def refined_to(self, step: float) -> tuple[PlantProblem, Records, Array]:
-        held = np.flatnonzero(self.distribution.sum(axis=0) > 1e-13)
-        coarse = np.log(self.k_grid[max(held[0] - 2, 0) : held[-1] + 3])
-        split = int(np.ceil(self.economy.k_step / step))
-        position = np.arange((len(coarse) - 1) * split + 1) / split
-        fine = PlantProblem(
-            self.economy, np.exp(np.interp(position, range(len(coarse)), coarse))
-        )
+        fine = refined_problem(self.problem, self.distribution, step)
         mass = regridded(self.k_grid, self.distribution, fine.grid)
         decisions = self.decide(fine.everyone)
         return fine, decisions, fine.stationary(decisions, mass, tolerance=1e-7)
@@ -124,7 +118,9 @@ def steady_state(
     0.22
     """
     steps = (
-        None if max_steps is None else iter(range(checks.count("max_steps", max_steps)))
+        None
+        if max_steps is None
+        else iter(range(checks.count("max_steps", max_steps, most=np.inf)))
     )
     return on_a_wide_enough_grid(
         lambda steady: steady, economy, price=price, k_grid=k_grid, steps=steps
@@ -241,7 +237,7 @@ def steady_state_at(
     economy, grid, chain = problem.economy, problem.grid, problem.chain
     if not guesses:  # start from the value of a plant that adjusts for free tomorrow
         free = PlantProblem(economy.frictionless(), grid)
-        start = free.step_back(np.zeros((2, *problem.shape)), price)
+        start = free.step_back_each([np.zeros((2, *problem.shape))], [price], [1.0])[0]
     else:
         starts = []
         for guess in guesses:
@@ -256,7 +252,7 @@ def steady_state_at(
     def earlier(continuation: Array) -> Array:
         if steps is not None and next(steps, None) is None:
             raise ConvergenceError("No steady state was found within max_steps.")
-        return problem.step_back(continuation, price)
+        return problem.step_back_each([continuation], [price], [1.0])[0]
 
     continuation = fixed_point(
         earlier,

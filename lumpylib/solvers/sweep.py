@@ -2,6 +2,7 @@
 
 import dataclasses
 import itertools
+import math
 import warnings
 from collections.abc import Callable, Generator, Iterable, Mapping
 from concurrent.futures import BrokenExecutor, Executor, as_completed
@@ -13,12 +14,14 @@ from typing import Any
 import pandas as pd
 
 from .._progress import progress_bar
+from ..model import checks
 
 __all__ = ["sweep"]
 
 _Point = dict[str, Any]
 _Job = Callable[[_Point], _Point]
 _Outcomes = Generator[tuple[int, _Point | Exception], None, None]
+_MOST_POINTS = 1_000_000
 
 
 def sweep(
@@ -61,11 +64,15 @@ def sweep(
 
     Examples
     --------
-    >>> ll.sweep(
+    >>> import lumpylib as ll
+    >>> table = ll.sweep(
     ...     lambda economy: ll.steady_state(economy).investment_rates,
-    ...     khan_thomas.economy(),
+    ...     ll.khan_thomas.economy(),
     ...     {"xi_bar": [0.01, 0.1], "band": [0, 0.011]},
+    ...     workers=1,
     ... )
+    >>> table["inaction"].round(1).tolist()
+    [0.8, 0.1, 0.9, 0.0]
     """
     points = _points(grid)
     job = partial(_evaluate, function, _builder(economy, points[0]))
@@ -73,6 +80,7 @@ def sweep(
         raise ValueError("give workers or executor, not both")
     if workers is not None and not (isinstance(workers, Integral) and workers >= 1):
         raise ValueError(f"workers must be a whole number, at least 1, not {workers!r}")
+    checks.count("workers", workers or 1, most=1_000)
 
     if hasattr(executor, "get_executor"):
         outcomes = _on(executor.get_executor(pure=False), job, points)
@@ -111,7 +119,10 @@ def _points(grid: Mapping[str, Iterable[Any]] | pd.DataFrame) -> list[_Point]:
         for name, values in grid.items():
             if isinstance(values, str) or not isinstance(values, Iterable):
                 raise ValueError(f"grid[{name!r}] must be a list, not {values!r}")
-        combinations = itertools.product(*grid.values())
+        axes = [list(itertools.islice(x, _MOST_POINTS + 1)) for x in grid.values()]
+        if math.prod(map(len, axes)) > _MOST_POINTS:
+            raise ValueError(f"grid must have at most {_MOST_POINTS:,} points")
+        combinations = itertools.product(*axes)
         points = [dict(zip(grid, values, strict=True)) for values in combinations]
     if not points or not points[0]:
         raise ValueError("grid must give at least one parameter at least one value")

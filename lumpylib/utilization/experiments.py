@@ -68,7 +68,8 @@ def mean_response(
     if checks.count("steps", steps, -middle) > last - middle:
         raise ValueError(f"steps must be at most {last - middle}, not {steps}")
     shape = (checks.count("periods", periods) - 1, checks.count("draws", draws), 1)
-    uniforms = np.random.default_rng(checks.count("seed", seed, 0)).random(shape)
+    checks.count("periods times draws", periods * draws, most=1_000_000)
+    uniforms = np.random.default_rng(checks.seed(seed)).random(shape)
     cumulative, means = chain.transition.cumsum(axis=1)[:, :-1], []
     for first in (middle + steps, middle):
         states = [np.full(draws, first)]
