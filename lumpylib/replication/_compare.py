@@ -89,11 +89,11 @@ class Comparison:
         return data, {METADATA_KEY: self._rounded().to_dict("split", index=False)}
 
     def _rounded(self) -> pd.DataFrame:
-        """The entries as text, ours with one more decimal than the paper prints."""
+        """The entries as text."""
         entries = self.entries.copy()
+        decimals = list(map(_decimals, entries["ours"], entries["decimals"]))
         for name in ("ours", "se", "null"):
-            pairs = zip(entries[name], entries["decimals"], strict=True)
-            entries[name] = [number(x, max(d + 1, 0)) for x, d in pairs]
+            entries[name] = list(map(number, entries[name], decimals))
         return entries
 
     def _blocks(self) -> list[tuple[str, pd.DataFrame, list[str]]]:
@@ -217,6 +217,17 @@ def compare(
             | {"rule": _rule(atol, rtol), "label": label}
         )
     return Comparison(pd.DataFrame(rows))
+
+
+def _decimals(ours: float, printed: int) -> int:
+    """One more than the paper prints, unless that would show a fifth significant digit.
+
+    The solvers' tolerances do not determine it. In a number within 1% of one, such as an
+    R², it is the distance from one that is determined, and so the decimal is kept.
+    """
+    more = max(printed + 1, 0)
+    digits = number(abs(ours), more).replace(".", "").lstrip("0")
+    return more if len(digits) < 5 or abs(ours - 1) < 0.01 else max(printed, 0)
 
 
 def _marked(marks: _Marks, name: str, known: pd.Index) -> set[tuple[str, str]]:

@@ -184,6 +184,20 @@ def test_a_stored_output_carries_its_entries_to_the_scorecard(tmp_path):
     ]
 
 
+@pytest.mark.parametrize(
+    ("ours", "shown"),
+    [
+        (0.083823, "0.08382"),
+        (0.838233, "0.8382"),
+        (-12.34567, "-12.3457"),
+        (0.999953, "0.99995"),
+    ],
+)
+def test_an_extra_decimal_is_not_a_fifth_digit_unless_near_one(ours, shown):
+    found = compare("le_jones", "Table 2", {("lumpy", "R²"): ours})
+    assert f" {shown} " in repr(found)
+
+
 def test_the_scorecard_counts_each_result_once_and_leads_with_claims(tmp_path):
     path = notebook_showing(
         tmp_path / "one.ipynb",
