@@ -7,10 +7,8 @@ import argparse
 import sys
 from pathlib import Path
 
-import numpy as np
-
 from lumpylib.replication import recorded
-from lumpylib.replication._results import ATOL, RTOL
+from lumpylib.replication._jobs import all_jobs
 
 
 def differences(name: str, folder: Path) -> list[str]:
@@ -18,12 +16,12 @@ def differences(name: str, folder: Path) -> list[str]:
     old, new = recorded(name), recorded(name, folder)
     if set(old.index) != set(new.index) or set(old.columns) != set(new.columns):
         return ["the rows or columns are not the same"]
-    new = new.loc[old.index, old.columns]
-    same = np.isclose(new, old, rtol=RTOL, atol=ATOL, equal_nan=True)
+    job = all_jobs()[name]
     return [
-        f"{old.index[i]}, {old.columns[j]}: "
-        f"stored {old.iat[i, j]:.6g}, rerun {new.iat[i, j]:.6g}"
-        for i, j in np.argwhere(~same)
+        f"{row}, {column}: stored {value:.6g}, rerun {new.at[row, column]:.6g}"
+        for column in old
+        for row, value in old[column].items()
+        if not job.agree(column, value, new.at[row, column])
     ]
 
 

@@ -1,7 +1,6 @@
 """Result files: reading them, writing them, and telling whether they are stale."""
 
 import json
-import math
 from collections.abc import Mapping
 from functools import cache
 from importlib.metadata import version
@@ -15,9 +14,6 @@ from lumpylib.replication._job import Job, Rows
 #: The results that the book shows.
 FOLDER = Path(__file__).with_name("results")
 COMMAND = "python -m lumpylib.replication"
-
-# Well above the solvers' tolerances and a change of processor, and below what is shown.
-RTOL, ATOL = 5e-4, 1e-7
 
 
 def recorded(name: str, folder: str | Path | None = None) -> pd.DataFrame:
@@ -111,22 +107,16 @@ def current_rows(path: Path, job: Job, part: str = "rows") -> Rows:
     }
 
 
-def changes(then: Rows, now: Rows) -> list[str]:
+def changes(job: Job, then: Rows, now: Rows) -> list[str]:
     """List the numbers of a recorded miniature that come out differently now."""
     found = []
     for label, row in then.items():
         old, new = row["values"], now[label]["values"]
         for column in old | new:
             a, b = old.get(column, "nothing"), new.get(column, "nothing")
-            if not (a == b or _near(a, b)):
+            if not job.agree(column, a, b):
                 found.append(f"miniature {label}, {column}: recorded {a}, but now {b}")
     return found
-
-
-def _near(a: float | str, b: float | str) -> bool:
-    if isinstance(a, str) or isinstance(b, str):
-        return False
-    return math.isclose(a, b, rel_tol=RTOL, abs_tol=ATOL)
 
 
 def staleness(name: str, job: Job, folder: Path = FOLDER) -> list[str]:
@@ -145,4 +135,4 @@ def staleness(name: str, job: Job, folder: Path = FOLDER) -> list[str]:
     computed = {column for row in now.values() for column in row["values"]}
     if odd := sorted(computed.symmetric_difference(table.columns)):
         return [f"the table and its miniature do not both have the columns {odd}"]
-    return changes(then, now)
+    return changes(job, then, now)

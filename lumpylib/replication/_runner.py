@@ -140,7 +140,8 @@ def _run(name: str, job: Job, folder: Path, files: dict[str, str], keep: bool) -
 
 def _reusable(path: Path, job: Job, miniature: Rows) -> Rows:
     """A file's rows, unless its miniature shows that other code made them."""
-    if _results.changes(_results.current_rows(path, job, "miniature"), miniature):
+    then = _results.current_rows(path, job, "miniature")
+    if _results.changes(job, then, miniature):
         print(f"The code has changed since {path} was written: starting afresh.")
         return {}
     return _results.current_rows(path, job)

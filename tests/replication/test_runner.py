@@ -12,7 +12,7 @@ import pytest
 
 from lumpylib import ConvergenceError
 from lumpylib.replication import recorded
-from lumpylib.replication._job import Job
+from lumpylib.replication._job import Job, Precision
 from lumpylib.replication._runner import main
 
 
@@ -144,6 +144,24 @@ def test_a_stale_file_fails_the_check(squares, changes):
     squares.offset = 0 if changes else 0.01
     squares.change(**changes)
     assert squares.run("small", "--check") == 1
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "stale"),
+    [
+        ({"skewness": 0.0155}, {"skewness": 0.0156}, False),
+        ({"skewness": 0.0155}, {"skewness": 0.0175}, True),
+        ({"sd": 0.0155}, {"sd": 0.0156}, True),
+        ({"skewness": math.nan}, {"skewness": math.nan}, False),
+        ({"skewness": math.nan}, {"skewness": 0.0}, True),
+    ],
+)
+def test_each_column_is_held_to_its_own_precision(squares, before, after, stale):
+    squares.change(precision={"skew*": Precision(absolute=1e-3)})
+    squares.change(compute=lambda x, seed: before)
+    squares.run("small")
+    squares.change(compute=lambda x, seed: after)
+    assert squares.run("small", "--check") == stale
 
 
 def test_missing_and_infinite_values_survive_in_strict_json(squares):

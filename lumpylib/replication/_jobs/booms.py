@@ -7,7 +7,16 @@ import pandas as pd
 from lumpylib import analysis, bce, khan_thomas
 from lumpylib.analysis.smoothing import investment_volatility
 from lumpylib.model import Economy
-from lumpylib.replication._job import Job, coarsened
+from lumpylib.replication._job import (
+    ESTIMATED,
+    LOG_ERROR,
+    PERCENT_ERROR,
+    PERCENT_SHARE,
+    STANDARDIZED,
+    Job,
+    coarsened,
+    shrunk,
+)
 from lumpylib.replication._published import quote
 from lumpylib.solvers import solve
 
@@ -44,7 +53,7 @@ def _calibration(seed: int, chi: float, shrink: int = 1) -> dict[str, float]:
         _economy(shrink, "frictionless"), by="sigma_z", periods=years, seed=seed
     )
     start = bce.economy(chi, sigma_z=rival.sigma_z, xi_bar=0.1, eis=4.0)
-    start = coarsened(start, shrink, sectors=True)
+    start = coarsened(start, shrink, every_state=True)
     lumpy = bce.match_sectors(start, periods=sector_years, seed=seed)
     lumpy = bce.match_aggregate(lumpy, periods=years, seed=seed)
     return {
@@ -114,6 +123,18 @@ def _smoothing(seed: int, shrink: int = 1, **arguments: Any) -> pd.Series:
     return result.rename(lambda name: name.replace("_", " "))
 
 
+_CYCLES: dict[str, dict[str, Any]] = {
+    "Frictionless": {"model": "frictionless"},
+    **_MAINTENANCE,
+    **_LOW_EIS,
+    "Frictionless, high EIS": {"model": "frictionless", "eis": 9.09},
+}
+_SMOOTHING: dict[str, dict[str, Any]] = {
+    "Khan–Thomas": {"model": "khan_thomas"},
+    **_MAINTENANCE,
+    **_LOW_EIS,
+}
+
 JOBS = {
     "bce_2006_calibration": Job(
         title="Table 5: the fixed cost and the EIS for each degree of maintenance",
@@ -124,24 +145,21 @@ JOBS = {
     "bce_2006_cycles": Job(
         title="Tables 6–9, 12–14 and Appendix C.2: moments, chi-square tests and forecasting rules",
         compute=_cycles,
-        rows={
-            "Frictionless": {"model": "frictionless"},
-            **_MAINTENANCE,
-            **_LOW_EIS,
-            "Frictionless, high EIS": {"model": "frictionless", "eis": 9.09},
-        },
-        miniature={
-            "Frictionless": {"model": "frictionless", "shrink": 10},
-            "EIS = 2": {"eis": 2, "shrink": 10},
+        rows=_CYCLES,
+        miniature=shrunk(_CYCLES, 10),
+        precision={
+            "J *": ESTIMATED,
+            "* s.e.": LOG_ERROR,
+            "* error": PERCENT_ERROR,
+            "* intercept": STANDARDIZED,
+            "* on *": STANDARDIZED,
         },
     ),
     "bce_2006_smoothing": Job(
         title="Table 11: smoothing by fixed costs and by prices",
         compute=_smoothing,
-        rows={"Khan–Thomas": {"model": "khan_thomas"}, **_MAINTENANCE, **_LOW_EIS},
-        miniature={
-            "Khan–Thomas": {"model": "khan_thomas", "shrink": 20},
-            "χ = 0.75": {"chi": 0.75, "shrink": 20},
-        },
+        rows=_SMOOTHING,
+        miniature=shrunk(_SMOOTHING, 20),
+        precision={"* bound": PERCENT_SHARE},
     ),
 }

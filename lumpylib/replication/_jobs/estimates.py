@@ -1,7 +1,7 @@
 """Our estimates of the costs, from the moments that Cooper and Haltiwanger published."""
 
 from lumpylib import cooper_haltiwanger, estimation
-from lumpylib.replication._job import Job, coarsened
+from lumpylib.replication._job import ESTIMATED, Job, coarsened, shrunk
 from lumpylib.replication._published import quote
 
 _COSTS = ["convex", "fixed_cost", "resale"]
@@ -16,7 +16,7 @@ def _estimate(
     table = quote("cooper_haltiwanger", "Table 1")
     table = table.rename(lambda name: name.replace(" ", "_"))
     fit = estimation.estimate(
-        coarsened(cooper_haltiwanger.economy(**start), shrink),
+        coarsened(cooper_haltiwanger.economy(**start), shrink, every_state=True),
         estimation.published(table["value"], table["s.e."]),
         costs,
         _MOMENTS,
@@ -40,6 +40,15 @@ JOBS = {
             "all, local": {"costs": _COSTS, "local": True},
             **{name.replace("_", " "): {"costs": [name]} for name in _COSTS},
         },
-        miniature={"convex": {"costs": ["convex"], "shrink": 2}},
+        # One cost is sought at a time. The local search has the other two as well.
+        miniature=shrunk(
+            {
+                "convex": {"costs": ["convex"]},
+                "resale": {"costs": ["resale"]},
+                "fixed cost, local": {"costs": ["fixed_cost"], "local": True},
+            },
+            2,
+        ),
+        precision={"*": ESTIMATED},
     )
 }

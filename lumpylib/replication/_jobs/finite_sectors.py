@@ -5,9 +5,10 @@ import functools
 from lumpylib import Economy, bce
 from lumpylib.bce.parameters import SIGMA_SECTOR
 from lumpylib.bce.quarterly import ANNUAL_SIGMA_SECTOR
-from lumpylib.replication._job import Job, coarsened
+from lumpylib.replication._job import Job, coarsened, shrunk
 
 _K_STEP = 0.04  # twice the usual step: every sector carries a whole distribution
+_MODELS = {"frictionless": False, "lumpy": True}
 _TRIAL = {"paper": 2006, "lumpy": True, "sectors": 10, "periods": 100}
 
 
@@ -26,7 +27,7 @@ def _row(
     periods: int = 500,
     shrink: int = 1,
 ) -> dict[str, float]:
-    economy = coarsened(_economy(paper, lumpy), shrink, sectors=True)
+    economy = coarsened(_economy(paper, lumpy), shrink, every_state=True)
     sigma = ANNUAL_SIGMA_SECTOR if paper == 2013 else SIGMA_SECTOR
     found = bce.solve_finite_sectors(
         economy, sectors, periods // shrink, seed, sigma_sector=sigma
@@ -48,12 +49,16 @@ JOBS = {
         | {
             f"{paper}, {name}, {n}": {"paper": paper, "lumpy": lumpy, "sectors": n}
             for paper in (2006, 2013)
-            for name, lumpy in (("frictionless", False), ("lumpy", True))
+            for name, lumpy in _MODELS.items()
             for n in (100, 400)
         },
-        miniature={
-            "2006": {"paper": 2006, "lumpy": True, "sectors": 10, "shrink": 5},
-            "2013": {"paper": 2013, "lumpy": False, "sectors": 10, "shrink": 5},
-        },
+        miniature=shrunk(
+            {
+                f"{paper}, {name}": {"paper": paper, "lumpy": lumpy, "sectors": 10}
+                for paper in (2006, 2013)
+                for name, lumpy in _MODELS.items()
+            },
+            5,
+        ),
     )
 }

@@ -12,7 +12,8 @@ import pandas as pd
 from lumpylib import khan_thomas, solve
 from lumpylib.analysis import sampling_error
 from lumpylib.model import Economy
-from lumpylib.replication._job import Job
+from lumpylib.replication._job import Job, coarsened, shrunk
+from lumpylib.replication._jobs.predictable_costs import SHAPES
 
 _METHODS: dict[str, dict[str, Any]] = {
     "standard": {},
@@ -43,10 +44,8 @@ def _added_skewness(rates: pd.DataFrame) -> float:
     return float(rates.skew().to_numpy() @ [1, -1])
 
 
-def _moments(
-    seed: int, variant: str, method: str, periods: int = 10_000
-) -> dict[str, float]:
-    economy = _economy(variant)
+def _moments(seed: int, variant: str, method: str, shrink: int = 1) -> dict[str, float]:
+    economy, periods = coarsened(_economy(variant), shrink), 10_000 // shrink
     solution = solve(economy, periods=periods, seed=seed, **_METHODS[method])
     values, errors = khan_thomas.investment_rate_table({"": solution.history})
     twin = _twin_rates(_frictionless(economy), periods, seed)
@@ -76,13 +75,28 @@ _ROWS = [
     ),
 ]
 
+# Every economy, and every method, at least once.
+_SAMPLE = [
+    ("frictionless", "backward induction"),
+    ("baseline", "backward induction"),
+    ("costs × 10", "log-linear"),
+    ("costs × 25, more risk", "standard"),
+    ("free replacement", "log-linear"),
+    ("returns 0.90", "standard"),
+    ("returns 0.65", "log-linear"),
+]
+
+
+def _labelled(pairs: list[tuple[str, str]]) -> dict[str, dict[str, str]]:
+    return {f"{v}: {m}": {"variant": v, "method": m} for v, m in pairs}
+
+
 JOBS = {
     "khan_thomas_variants": Job(
         title="Moments of I/K over 10,000 years, by economy and method of solution",
         compute=_moments,
-        rows={f"{v}: {m}": {"variant": v, "method": m} for v, m in _ROWS},
-        miniature={
-            "small": {"variant": "costs × 10", "method": "log-linear", "periods": 300}
-        },
+        rows=_labelled(_ROWS),
+        miniature=shrunk(_labelled(_SAMPLE), 40),
+        precision=SHAPES,
     )
 }

@@ -5,7 +5,10 @@ import pandas as pd
 from lumpylib import khan_thomas, linearize, solve
 from lumpylib.analysis import sampling_error
 from lumpylib.model import Economy
-from lumpylib.replication._job import Job, coarsened
+from lumpylib.replication._job import STANDARDIZED, Job, coarsened, shrunk
+
+#: The precision of the columns that describe the shape of a distribution.
+SHAPES = {"*skewness": STANDARDIZED, "*kurtosis": STANDARDIZED}
 
 
 def linearized_sd(economy: Economy) -> float:
@@ -62,6 +65,9 @@ JOBS = {
             "returns 0.90, 3.5%": {"share": 0.035},
             "returns 0.65, 3.5%": {"returns": 0.65, "share": 0.035},
         },
-        miniature={"both changes": {"returns": 0.65, "share": 0.035, "shrink": 20}},
+        miniature=shrunk(
+            {"as printed": {}, "both changes": {"returns": 0.65, "share": 0.035}}, 20
+        ),
+        precision=SHAPES,
     )
 }

@@ -18,16 +18,16 @@ from lumpylib.replication._job import Job
 from lumpylib.replication._published import quote
 from lumpylib.replication._results import recorded
 
-_DELTA, _FIRST_YEAR = 0.02, 1960
+_DELTA, _FIRST_YEAR, _DRAWS = 0.02, 1960, 999
 _SERIES = {"output": "Y", "consumption": "C", "investment": "I", "hours": "N"}
 _MODELS = ["Frictionless", *(f"χ = {chi}" for chi in (0, 0.25, 0.5, 0.75, 1))]
 
 
 def _investment_row(
-    seed: int, last_year: int, model: int, fred: str, draws: int = 999
+    seed: int, last_year: int, model: int, fred: str, shrink: int = 1
 ) -> dict[str, float]:
     """Fit a heteroscedasticity model to I/K, with capital built from the series' start."""
-    investment = aggregate_data.read_fred(fred)
+    investment, draws = aggregate_data.read_fred(fred), _DRAWS // shrink
     needed = pd.period_range(f"{_FIRST_YEAR}Q1", f"{last_year}Q4", freq="Q")
     if not needed.isin(investment.index).all():
         raise ValueError(
@@ -118,9 +118,25 @@ def _simulate_nber(path: Path) -> None:
 def _simulate_annual(path: Path) -> None:
     goods = ["consumption", "equipment", "structures"]
     columns = [f"{kind}_{good}" for kind in ("nom", "qty") for good in goods]
-    years = pd.RangeIndex(1960, 2001, name="year")
+    years = pd.RangeIndex(1960, 2018, name="year")
     _simulate_levels(years, [*columns, "emp_private"]).to_csv(path)
 
+
+_SECTORS = {
+    f"{digits}-digit, {weights.replace('_', ' ')} weights": {
+        "digits": digits,
+        "weights": weights,
+    }
+    for digits in (3, 4)
+    for weights in ("value_added", "equal")
+}
+_TESTS: dict[str, dict[str, int]] = {
+    "paper's dollars": {},
+    "1996 dollars": {"consumption_year": 1996},
+    "2017 dollars": {"consumption_year": 2017, "investment_year": 2017},
+    "no lags in S": {"lags": 0},
+    "own moments": {"own_moments": True},
+}
 
 JOBS = {
     "us_investment": Job(
@@ -132,7 +148,7 @@ JOBS = {
             for model in (1, 2)
         },
         miniature={
-            f"Model {model}": {"last_year": 2005, "model": model, "draws": 99}
+            f"Model {model}": {"last_year": 2005, "model": model, "shrink": 10}
             for model in (1, 2)
         },
         files={"fred": "FRED's quarterly quantity index of nonresidential investment"},
@@ -141,32 +157,16 @@ JOBS = {
     "us_sectors": Job(
         title="Investment and productivity in US manufacturing sectors, 1960-96",
         compute=_sectors_row,
-        rows={
-            f"{digits}-digit, {weights.replace('_', ' ')} weights": {
-                "digits": digits,
-                "weights": weights,
-            }
-            for digits in (3, 4)
-            for weights in ("value_added", "equal")
-        },
-        miniature={
-            "3-digit": {"digits": 3, "weights": "value_added"},
-            "4-digit": {"digits": 4, "weights": "equal"},
-        },
+        rows=_SECTORS,
+        miniature=_SECTORS,
         files={"nber": "the NBER-CES Manufacturing Industry Database, SIC version"},
         stand_ins={"nber": _simulate_nber},
     ),
     "us_chi_square": Job(
         title="Tables 8 and 14: chi-square tests, weighted by US series for 1960-96",
         compute=_chi_square_row,
-        rows={
-            "paper's dollars": {},
-            "1996 dollars": {"consumption_year": 1996},
-            "2017 dollars": {"consumption_year": 2017, "investment_year": 2017},
-            "no lags in S": {"lags": 0},
-            "own moments": {"own_moments": True},
-        },
-        miniature={"paper's moments": {}, "own moments": {"own_moments": True}},
+        rows=_TESTS,
+        miniature=_TESTS,
         files={"annual": "annual US aggregates, laid out as bce.read_aggregates says"},
         stand_ins={"annual": _simulate_annual},
     ),

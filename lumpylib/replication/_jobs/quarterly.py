@@ -11,7 +11,14 @@ from lumpylib.bce.quarterly import (
     QUARTERLY_SIGMA_SECTOR,
     SECTORAL_SD,
 )
-from lumpylib.replication._job import Job, coarsened
+from lumpylib.replication._job import (
+    LOG_ERROR,
+    PERCENT_ERROR,
+    STANDARDIZED,
+    Job,
+    coarsened,
+    shrunk,
+)
 from lumpylib.replication._published import quote
 
 # Half the appendix's, since the linear economy removes most of the noise.
@@ -33,7 +40,7 @@ def _calibrated_row(
     sigma = bce.quarterly_sigma(total, rho)
     start = bce.quarterly_economy(chi=chi, rho_eps=rho, sigma_eps=sigma, xi_bar=guess)
     economy = bce.calibrate_quarterly(
-        coarsened(start, shrink, sectors=True),
+        coarsened(start, shrink, every_state=True),
         sectoral_sd,
         sigma_sector,
         periods=_SECTOR_PERIODS // shrink,
@@ -103,6 +110,14 @@ def _rules_row(
     }
 
 
+_RULES = {
+    "frictionless": {"lumpy": False, "moments": 1},
+    "mean": {"lumpy": True, "moments": 1},
+    "sd": {"lumpy": True, "moments": 2},
+    "skewness": {"lumpy": True, "moments": 3},
+}
+_MEDIAN = {"sigma_sector": 0.0244, "rho": 0.8727, "sectoral_sd": 0.0145}
+
 JOBS = {
     "bce_2013_maintenance": Job(
         title="Tables 9-10: the heteroscedasticity range at each degree of maintenance",
@@ -119,24 +134,21 @@ JOBS = {
             "Quadratic trend in I/K": {"sectoral_sd": 0.0152},
             "2-digit": {"sigma_sector": 0.0166, "rho": 0.8764, "sectoral_sd": 0.0098},
             "4-digit": {"sigma_sector": 0.0369, "rho": 0.8492, "sectoral_sd": 0.0226},
-            "Median": {"sigma_sector": 0.0244, "rho": 0.8727, "sectoral_sd": 0.0145},
+            "Median": _MEDIAN,
             "Total σ = 0.075": {"total": 0.075},
             "Total σ = 0.15": {"total": 0.15},
         },
-        miniature={"Total σ = 0.075": {"total": 0.075, "shrink": 5}},
+        miniature={"every change": {**_MEDIAN, "total": 0.075, "shrink": 5}},
     ),
     "bce_2013_rules": Job(
         title="Tables 12-14: forecasting rules with up to three moments of capital",
         compute=_rules_row,
-        rows={
-            "frictionless": {"lumpy": False, "moments": 1},
-            "mean": {"lumpy": True, "moments": 1},
-            "sd": {"lumpy": True, "moments": 2},
-            "skewness": {"lumpy": True, "moments": 3},
-        },
-        miniature={
-            "frictionless": {"lumpy": False, "moments": 1, "shrink": 4},
-            "skewness": {"lumpy": True, "moments": 3, "shrink": 4},
+        rows=_RULES,
+        miniature=shrunk(_RULES, 4),
+        precision={
+            "*standard_error": LOG_ERROR,
+            "*_error": PERCENT_ERROR,
+            **dict.fromkeys(["*intercept", "*log_*", "*skewness"], STANDARDIZED),
         },
     ),
 }

@@ -3,8 +3,12 @@
 from functools import cache
 
 from lumpylib import analysis, khan_thomas
-from lumpylib.replication._job import Job, coarsened
-from lumpylib.replication._jobs.predictable_costs import linearized_sd, long_run_moments
+from lumpylib.replication._job import Job, coarsened, shrunk
+from lumpylib.replication._jobs.predictable_costs import (
+    SHAPES,
+    linearized_sd,
+    long_run_moments,
+)
 
 _steps = cache(khan_thomas.steps_to_bce)
 
@@ -18,19 +22,20 @@ def _moments(seed: int, step: str, shrink: int = 1) -> dict[str, float]:
     }
 
 
+_ROWS = {
+    step: {"step": step}
+    for step in (
+        *("Khan–Thomas", "aggregate shocks", "fixed cost", "plant risk"),
+        *("curvature", "no band", "maintenance", "EIS"),
+    )
+}
+
 JOBS = {
     "steps_to_bce": Job(
         title="Moments of I/K over 10,000 years, and the responsiveness index over 1,000",
         compute=_moments,
-        rows={
-            step: {"step": step}
-            for step in (
-                *("Khan–Thomas", "aggregate shocks", "fixed cost", "plant risk"),
-                *("curvature", "no band", "maintenance", "EIS"),
-            )
-        },
-        miniature={
-            step: {"step": step, "shrink": 10} for step in ("plant risk", "EIS")
-        },
+        rows=_ROWS,
+        miniature=shrunk(_ROWS, 10),
+        precision=SHAPES,
     )
 }

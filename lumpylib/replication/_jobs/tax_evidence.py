@@ -4,7 +4,7 @@ import numpy as np
 
 from lumpylib import analysis, estimation, khan_thomas, solve
 from lumpylib.model import Economy
-from lumpylib.replication._job import Job, coarsened
+from lumpylib.replication._job import ESTIMATED, Job, coarsened, shrunk
 from lumpylib.replication._published import quote
 
 #: The semi-elasticity that Zwick and Mahon's coefficient of 3.69 (0.53) has been read to imply.
@@ -57,12 +57,14 @@ def _row(seed: int, moment: str, shrink: int = 1, **guess: float) -> dict[str, f
 
 _TIMING = {"moment": "autocorrelation", "xi_bar": 0.4, "convex": 1, "sigma_eps": 0.07}
 _SALES = {"moment": "negative", "xi_bar": 0.015, "convex": 1.5, "sigma_eps": 0.115}
+_ROWS = {"fit to timing": _TIMING, "fit to sales": _SALES}
 
 JOBS = {
     "tax_evidence": Job(
         title="Costs fitted to plants and an interest elasticity, and 500 simulated years",
         compute=_row,
-        rows={"fit to timing": _TIMING, "fit to sales": _SALES},
-        miniature={"small": {**_TIMING, "shrink": 3}},
+        rows=_ROWS,
+        miniature=shrunk(_ROWS, 5),
+        precision={"*": ESTIMATED},
     )
 }
