@@ -19,7 +19,9 @@ def cores() -> int:
     return min(len(os.sched_getaffinity(0)) if linux else os.cpu_count() or 1, 4)
 
 
-def execute(notebook: NotebookNode, path: Path) -> None:
+def execute(
+    notebook: NotebookNode, path: Path, environment: dict[str, str] | None = None
+) -> None:
     """Replace the outputs of the notebook that lives at `path`."""
     NotebookClient(
         notebook,
@@ -29,7 +31,7 @@ def execute(notebook: NotebookNode, path: Path) -> None:
         coalesce_streams=True,
         store_widget_state=False,
         resources={"metadata": {"path": path.parent}},
-    ).execute()
+    ).execute(env=environment or dict(os.environ))
 
 
 def execute_all(paths: list[Path]) -> Iterator[tuple[Path, NotebookNode, float]]:

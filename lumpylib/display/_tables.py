@@ -22,7 +22,12 @@ def number(value: float, digits: int = 3) -> str:
     """
     if math.isnan(value):
         return "–"
-    return f"{float(f'{value:.10g}'):z.{digits}f}"
+    return f"{without_noise(value):z.{digits}f}"
+
+
+def without_noise(value: float) -> float:
+    """Keep ten significant digits, which rounding errors alone do not reach."""
+    return float(f"{value:.10g}")
 
 
 def below(error: ArrayLike, tolerance: float) -> str:
