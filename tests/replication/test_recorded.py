@@ -54,7 +54,7 @@ def test_a_miniature_makes_every_choice_that_its_rows_make(name):
 
 
 @pytest.mark.parametrize(
-    "name", ["khan_thomas_footnote_15", "bce_2006_smoothing", "bce_2013_rules"]
+    "name", ["khan_thomas_footnote_15", "khan_thomas_variants", "bce_2006_smoothing"]
 )
 def test_a_more_exact_solution_does_not_make_a_table_stale(name, monkeypatch):
     tolerance = solve.__kwdefaults__["tolerance"]

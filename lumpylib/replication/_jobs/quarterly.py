@@ -89,6 +89,7 @@ def _solution(lumpy: bool, moments: int, seed: int, shrink: int) -> Solution:
         seed=seed,
         moments=moments,
         degree=1,
+        tolerance=2e-6,  # the default leaves the fourth decimal of an R² undetermined
     )
 
 
