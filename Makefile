@@ -8,7 +8,7 @@ export PATH := $(abspath $(BIN)):$(PATH)
 INSTALL := install --quiet -r requirements-dev.txt -e .
 PYTEST := "$(BIN)/python" -m pytest -n $(JOBS) --dist loadfile
 
-.PHONY: book pdf test test-site test-install lint refresh lab warm clean
+.PHONY: book pdf test test-processor test-site test-install lint refresh lab warm clean
 
 book: warm  ## execute every chapter and build the site in _build/html
 	rm -rf _build
@@ -19,6 +19,10 @@ pdf: book  ## print the lectures to _build/lumpy-investment.pdf, with Chromium
 
 test: warm  ## pytest, and strict nbval on every chapter
 	$(PYTEST)
+
+test-processor: $(VENV)/.installed  ## the miniatures and three pages, on the plainest instruction set
+	"$(BIN)/python" -m tools.processors --set plain \
+		book/general_equilibrium.ipynb book/booms.ipynb book/replications/bce_2013.ipynb
 
 test-site: book  ## the built site and JupyterLab, in Chromium
 	$(PYTEST) -m site tests/site
