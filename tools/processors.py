@@ -27,7 +27,7 @@ from nbformat import NotebookNode
 
 from tools.execute import execute
 from tools.notebooks import ROOT, notebooks, use_one_thread
-from tools.unrounded import MIME, Printed, fragile
+from tools.unrounded import MIME, WATCH, Printed, fragile, same_but_for_ties
 
 #: What a run under one set found: an ``error`` or, for each code cell, its ``text`` and
 #: the numbers ``printed``.
@@ -86,7 +86,7 @@ def run_notebook(path: Path, environment: dict[str, str]) -> Result:
     """Execute a copy of a notebook, and note what lies behind each number printed."""
     notebook = nbformat.read(path, as_version=4)
     cells = _code_cells(notebook)
-    watch = nbformat.v4.new_code_cell("__import__('tools.unrounded').unrounded.watch()")
+    watch = nbformat.v4.new_code_cell(WATCH)
     notebook.cells = [watch, *cells]
     try:
         execute(notebook, path, environment)
@@ -121,16 +121,15 @@ def findings(path: Path, results: Mapping[str, Result]) -> Iterator[str]:
     ran = {name: result for name, result in results.items() if "error" not in result}
     for n, cell in enumerate(_code_cells(nbformat.read(path, as_version=4))):
         differing: dict[str, list[str]] = {}
-        for name, result in ran.items():
-            differing.setdefault(
-                _difference(_text(cell), result["text"][n]), []
-            ).append(name)
+        runs = [[Printed(*x) for x in result["printed"][n]] for result in ran.values()]
+        for (name, result), printed in zip(ran.items(), runs, strict=True):
+            stored, now = _text(cell), result["text"][n]
+            if not same_but_for_ties(stored, now, printed):
+                differing.setdefault(_difference(stored, now), []).append(name)
         found = [
             f"differs from the stored output under {', '.join(names)}:{lines}"
             for lines, names in differing.items()
-            if lines
         ]
-        runs = [[Printed(*x) for x in result["printed"][n]] for result in ran.values()]
         found += fragile(runs, "\n".join(result["text"][n] for result in ran.values()))
         if found:
             first_line = cell.source.partition("\n")[0]

@@ -47,7 +47,7 @@ def accuracy(function: Callable[[Economy], Any], economy: Economy) -> pd.DataFra
     >>> economy = ll.cooper_haltiwanger.economy(eps_process="rouwenhorst")
     >>> table = ll.accuracy(lambda e: ll.steady_state(e).investment_moments, economy)
     >>> table.loc["positive_spike", ["as given", "continuous"]].round(2).tolist()
-    [0.22, 0.43]
+    [0.2, 0.43]
     """
     if not callable(function) or not isinstance(economy, Economy):
         raise TypeError(

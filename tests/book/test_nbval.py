@@ -34,18 +34,26 @@ def skip(cell):
     cell.source = "# NBVAL_SKIP\n" + cell.source
 
 
-EDITS = [unexecute, change_the_code, change_the_page, opt_out, skip]
+def move_past_a_tie(cell):
+    cell.source = cell.source.replace("1 / 7", "0.14235")
+
+
+def turn_a_tie(cell):
+    cell.source = cell.source.replace("1 / 7", "0.14249")
+
+
+EDITS = [unexecute, change_the_code, change_the_page, opt_out, skip, move_past_a_tie]
 
 
 @pytest.fixture(scope="module")
 def report(tmp_path_factory):
-    """Run nbval on a notebook whose first cell is sound and whose others are not."""
+    """Run nbval on a notebook whose first and last cells are sound, and whose others are not."""
     path = tmp_path_factory.mktemp("nbval") / "chapter.ipynb"
-    cells = [new_code_cell(TABLE) for _ in range(1 + len(EDITS))]
+    cells = [new_code_cell(TABLE) for _ in range(2 + len(EDITS))]
     nbformat.write(new_notebook(cells=cells), path)
     refresh(path)
     notebook = nbformat.read(path, as_version=4)
-    for edit, cell in zip(EDITS, notebook.cells[1:], strict=True):
+    for edit, cell in zip([*EDITS, turn_a_tie], notebook.cells[1:], strict=True):
         edit(cell)
     nbformat.write(notebook, path)
     command = [sys.executable, "-m", "pytest", "-v", "-c", "pyproject.toml", path]
@@ -54,6 +62,10 @@ def report(tmp_path_factory):
 
 def test_unchanged_cell_passes(report):
     assert "Cell 0 PASSED" in report
+
+
+def test_a_number_next_to_a_tie_may_be_rounded_either_way(report):
+    assert f"Cell {len(EDITS) + 1} PASSED" in report
 
 
 @pytest.mark.parametrize("edit", EDITS)

@@ -17,8 +17,9 @@ CELLS = {
     "never shown": "label = number(0.123495 + noise)",
     "small error": "print(below(noise, 1e-3))",
     "near": "table({'x': 0.123495 + noise})",
+    "turned": "table({'x': 0.1234995 + noise})",
     "too long": "print(number(0.12345 + noise / 10, 6))",
-    "compared": "compare('le_jones', 'Section 4.1', {'positive root α_P': 1.109445 + noise})",
+    "compared": "compare('le_jones', 'Section 4.1', {'positive root α_P': 1.10941 + 20 * noise})",
     "large error": "print(below(noise, 2e-6))",
     "unrounded": "print(0.5 + noise)",
 }
@@ -48,7 +49,9 @@ def test_the_set_that_stored_the_outputs_finds_nothing(reports):
     assert reports[0] == []
 
 
-@pytest.mark.parametrize("cell", ["sound", "tie", "never shown", "small error"])
+@pytest.mark.parametrize(
+    "cell", ["sound", "tie", "near", "turned", "never shown", "small error"]
+)
 def test_a_safe_number_is_not_reported(reports, cell):
     assert not about(cell, reports[1])
 
@@ -56,9 +59,8 @@ def test_a_safe_number_is_not_reported(reports, cell):
 @pytest.mark.parametrize(
     ("cell", "words"),
     [
-        ("near", "0.123 is near a boundary"),
         ("too long", "0.123450 is undetermined"),
-        ("compared", "1.1094 is near a boundary"),
+        ("compared", "1.1094 is undetermined"),
         ("large error", "below 2e-6 is undetermined"),
     ],
 )
