@@ -1,8 +1,9 @@
 """Solve many random economies by every method.
 
-    python -m benchmarks.robustness [--economies 200] [--first 0] [--workers N]
+    python -m benchmarks.robustness [--economies 200] [--first 0] [--workers N] [METHOD ...]
 
-Each economy is a paper's with three parameters changed, the adjustment costs among them. The exit
+Each economy is a paper's with three parameters changed, the adjustment costs among them. Every
+third has a small certain cost beside a convex one, and every fifth has continuous shocks. The exit
 status is 1 if more than one in a hundred is refused by any method.
 """
 
@@ -11,16 +12,18 @@ import sys
 import time
 import warnings
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 import lumpylib as ll
-from lumpylib import bce, khan_thomas, utilization
+from lumpylib import bce, cooper_haltiwanger, khan_thomas, utilization
 
 PAPERS = {
     "khan_thomas": khan_thomas.economy,
     "bce": bce.economy,
     "utilization": utilization.economy,
+    "cooper_haltiwanger": cooper_haltiwanger.economy,
 }
 
 #: The values that a changed parameter may take: a range, or a list.
@@ -39,10 +42,11 @@ CHOICES: dict[str, tuple[float, float] | list] = {
     "band": (0, 0.05),
     "chi": (0, 0.9),
     "u_max": (1.05, 1.4),
-    "convex": [0.05, 0.2, 0.5, 1, 3],
-    "resale": [0, 0.5, 0.75, 0.9, 0.98],
-    "fixed_cost": [0.001, 0.005, 0.01, 0.04],
-    "disruption": [0.02, 0.05, 0.1, 0.2],
+    "convex": [0.001, 0.01, 0.05, 0.2, 0.5, 1, 3],
+    "resale": [0, 0.5, 0.75, 0.9, 0.98, 0.995],
+    "fixed_cost": [1e-5, 1e-4, 0.001, 0.005, 0.01, 0.04],
+    "disruption": [3e-4, 0.003, 0.02, 0.05, 0.1, 0.2],
+    "n_eps": [5, 21, 31],
 }
 _COSTS = ["convex", "resale", "fixed_cost", "disruption"]  # drawn twice as often
 
@@ -56,7 +60,7 @@ METHODS: dict[str, Callable[[ll.Economy], object]] = {
 
 
 def draw(seed: int) -> tuple[str, dict[str, object]]:
-    """Return a paper, and three changes to its economy."""
+    """Return a paper, and the changes to its economy."""
     generator = np.random.default_rng(seed)
     weights = np.array([1 + (name in _COSTS) for name in CHOICES])
     changes: dict[str, object] = {}
@@ -66,6 +70,14 @@ def draw(seed: int) -> tuple[str, dict[str, object]]:
             changes[str(name)] = values[generator.integers(len(values))]
         else:
             changes[str(name)] = round(generator.uniform(*values), 3)
+    if seed % 3 == 0:
+        cost, size = (
+            ("fixed_cost", 1) if generator.random() < 0.5 else ("disruption", 3)
+        )
+        changes["convex"] = round(generator.uniform(0.02, 0.3), 3)
+        changes[cost] = float(f"{size * 10 ** generator.uniform(-5, -2.5):.2g}")
+    if seed % 5 == 0:
+        changes["eps_process"] = "continuous"
     return list(PAPERS)[seed % len(PAPERS)], changes
 
 
@@ -75,16 +87,16 @@ def economy(seed: int) -> ll.Economy:
     return PAPERS[paper](**changes)
 
 
-def attempt(seed: int) -> dict[str, float]:
+def attempt(methods: list[str], seed: int) -> dict[str, float]:
     """Print how an economy fares, and return its slowest time and its number of refusals."""
     seconds, notes, refused = [], [], 0
-    for name, method in METHODS.items():
+    for name in methods:
         start = time.process_time()
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             try:
-                method(economy(seed))
-            except ll.SolverError as error:
+                METHODS[name](economy(seed))
+            except (ll.SolverError, ValueError) as error:
                 refused += 1
                 notes.append(f"{name} REFUSED: {error}")
         notes += [f"{name} warned: {warning.message}" for warning in caught]
@@ -98,14 +110,16 @@ def main() -> int:
     parser = argparse.ArgumentParser(
         description="Solve random economies by every method."
     )
+    parser.add_argument("methods", nargs="*", help=f"any of {', '.join(METHODS)}")
     parser.add_argument("--economies", type=int, default=200)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--workers", type=int, help="by default, one for each core")
     options = parser.parse_args()
+    if unknown := set(options.methods) - set(METHODS):
+        parser.error(f"unknown method {min(unknown)!r}")
+    each = partial(attempt, options.methods or list(METHODS))
     seeds = range(options.first, options.first + options.economies)
-    table = ll.sweep(
-        attempt, lambda seed: seed, {"seed": seeds}, workers=options.workers
-    )
+    table = ll.sweep(each, lambda seed: seed, {"seed": seeds}, workers=options.workers)
     solved = int((table["refused"] == 0).sum())
     print(
         f"{solved} of {len(table)} solve by every method, and {(table['warned'] > 0).sum()} come "

@@ -1,7 +1,5 @@
 """How much investment a lower interest rate or a subsidy brings forth."""
 
-import dataclasses
-
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -11,7 +9,6 @@ from ..solvers import check_derivative, transition
 
 __all__ = ["interest_elasticity", "subsidy_effect"]
 
-_TINY = 1e-5
 _QUANTITIES = ["investment", "capital", "output", "consumption", "hours"]
 
 
@@ -27,34 +24,21 @@ def interest_elasticity(section: CrossSection, step: float | None = None) -> flo
     section : CrossSection
         A `steady_state`, or any period of a simulation or transition.
     step : float, optional
-        Measure the slope between a rate this much lower and one this much higher: 0.005 is half
-        a point. By default the change is tiny, and the result a derivative.
+        Compare a rate this much lower with one this much higher (0.005 is half a point), and give
+        the slope as a share of the present investment. By default the result is a derivative.
 
     Warns
     -----
     AccuracyWarning
-        If there is no ``step``, and a certain fixed cost makes the derivative depend on the grids.
+        If there is no ``step``, and investment is kinked, as it is under a certain fixed cost.
     """
     _check(section)
     if section.investment <= 0:
         raise ValueError("section must have positive investment")
     if step is None:
         check_derivative(section, "Pass a finite step, such as step=0.005.")
-    step = _TINY if step is None else checks.number("step", step, "[1e-8, 0.1]")
-    gross = section.economy.gamma / section.economy.beta
-
-    def investment(change: float) -> float:
-        discounted = section.continuation * gross / (gross + change)
-        moved = dataclasses.replace(section, continuation=discounted)
-        if step > _TINY:
-            moved.problem.check_mass(moved.next_distribution, slack=1e4)
-        return moved.investment
-
-    if (dear := investment(step)) <= 0:
-        raise ValueError(
-            f"step must be smaller: at a rate higher by {step:g} investment is not positive"
-        )
-    return float(np.log(investment(-step) / dear) / (2 * step))
+        return section.demand_slope(1e-5)
+    return section.demand_slope(checks.number("step", step, "[1e-8, 0.02]"))
 
 
 def subsidy_effect(

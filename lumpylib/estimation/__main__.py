@@ -111,7 +111,7 @@ def _run(args: argparse.Namespace) -> None:
             raise ValueError(f"there is no folder {path.parent}")
         if path and path.exists() and path.samefile(args.file):
             raise ValueError(f"{path} holds the data; write the results elsewhere")
-    changes = {"eps_process": "rouwenhorst", **dict(map(_setting, args.set))}
+    changes = {"eps_process": "continuous", **dict(map(_setting, args.set))}
     economy = getattr(lumpylib, args.economy).economy(**changes)
     bounds = {n: str(v).split(":") for n, v in map(_setting, args.bounds)}
 

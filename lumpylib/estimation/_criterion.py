@@ -16,7 +16,7 @@ from ._facts import Statistic
 # linear at first and then logarithmic, with steps that grow by this factor from end to end.
 _COSTS = "convex", "xi_bar", "fixed_cost", "disruption", "resale"
 _STRETCH = dict.fromkeys(_COSTS, 1000.0) | {"sigma_eps": 20.0}
-_ROUGH_STEP = 0.08
+_ROUGH_STEP, _ROUGH_EPS_STEP = 0.08, 2 / 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +62,10 @@ class Criterion:
         """Solve the model at a point."""
         economy = self.economy.replace(**self.values(point))
         if self.rough:
-            economy = economy.replace(k_step=max(economy.k_step, _ROUGH_STEP))
+            economy = economy.replace(
+                k_step=max(economy.k_step, _ROUGH_STEP),
+                eps_step=max(economy.eps_step, _ROUGH_EPS_STEP),
+            )
         # Extreme costs can keep the solver busy for minutes before it fails.
         patience = 1_000 if self.rough else 5_000
         return steady_state(economy, price=self.price, max_steps=patience)

@@ -32,13 +32,13 @@ class _BetweenStates(PlantProblem):
 
     On the chain, plants that adjust pile up at a row of targets, and a share jumps whenever a
     pile crosses a cut-off. The true plants fill the gaps. So each period we spread the mass over
-    log capital, by a normal density G whose standard deviation is half a gap. That alone would
+    log capital, by a normal density G whose standard deviation is 0.6 of a gap. That alone would
     add to the variance of investment. Spreading by 2G - G * G adds nothing.
     """
 
     def __init__(self, economy: Economy, grid: Array) -> None:
         super().__init__(economy, grid)
-        sd = target_spacing(economy) / 2 / np.log(grid[1] / grid[0])  # in grid points
+        sd = 0.6 * target_spacing(economy) / np.log(grid[1] / grid[0])  # in grid points
         # A convolution is a product of Fourier transforms.
         self._length = next_fast_len(len(grid) + int(13 * sd), real=True)
         g = np.exp(-((sd * 2 * np.pi * rfftfreq(self._length)) ** 2) / 2)

@@ -1,7 +1,7 @@
 """One period of an economy: its prices, its plants and what they do."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -238,6 +238,14 @@ class CrossSection:
         return self.problem.decide(
             self.continuation, self.price, self.productivity, self.subsidy, plants
         )
+
+    def demand_slope(self, step: float) -> float:  # see `analysis.interest_elasticity`
+        gross = self.economy.gamma / self.economy.beta
+        cheap, dear = (
+            replace(self, continuation=self.continuation * gross / (gross + change))
+            for change in (-step, step)
+        )
+        return (cheap.investment - dear.investment) / (2 * step * self.investment)
 
     @cached_property
     def occupied(

@@ -33,25 +33,34 @@ def check_path(path: pd.DataFrame, steady: CrossSection) -> pd.DataFrame:
 
 
 def check_derivative(section: CrossSection, remedy: str) -> None:
-    """Warn if the response to a tiny shock is set by the grids.
-
-    Under a certain fixed cost, plants switch all at once. On a chain they also pile up at a few
-    stocks of capital, so investment is kinked, and its slope depends on whether a pile lies in
-    the cell where they switch. Random costs remove the kinks, and so do continuous shocks whose
-    states are close together beside the band of inaction.
-    """
-    e, certain = section.economy, section.problem.model.tech.certain
-    if certain == 0:
+    """Warn if the response to a tiny shock is set by the grids."""
+    if section.investment <= 0:
         return
-    # A gap x in log capital loses (1 - θ) (r + δ) x² / 2 a period, for each unit of capital.
-    band = np.sqrt(2 * certain / ((1 - e.alpha / (1 - e.nu)) * e.user_cost))
-    if e.k_step * e.eps_step < target_spacing(e) < band / 2:
-        return
-    mass, jumps = section.distribution.cumsum(axis=1), np.abs(np.diff(section.hazard))
-    jumps *= (mass[:, 1:] > 1e-6) & (mass[:, :-1] < mass[:, -1:] - 1e-6)
-    if mass[:, -1] @ jumps.max(axis=1) > 0.25:
+    e = section.economy
+    # A gap x in log capital costs curvature x² / 2 a period, for each unit of capital.
+    curvature = (1 - e.alpha / (1 - e.nu)) * e.user_cost
+    # The larger change in the interest rate moves a frictionless target by two points of the grid.
+    tiny, finite = (section.demand_slope(x) for x in (1e-5, 2 * e.k_step * curvature))
+    if abs(tiny - finite) > 0.1 * abs(finite) or _switch_together(section, curvature):
         message = (
-            "Under a certain fixed cost investment is kinked, and its derivative depends on the "
-            f"grids. {remedy} lumpylib.accuracy shows how far a result moves."
+            "Investment is kinked here, as it is under a certain fixed cost, so its derivative "
+            f"depends on the grids. {remedy} lumpylib.accuracy shows how far a result moves."
         )
         warnings.warn(message, AccuracyWarning, stacklevel=3)
+
+
+def _switch_together(section: CrossSection, curvature: float) -> bool:
+    """Whether a certain cost makes plants switch from waiting to paying within a cell or two.
+
+    On a chain plants pile up at a few stocks of capital, and the slope of investment then depends
+    on whether a pile lies in that cell. Random costs remove the kinks, and so do continuous shocks
+    whose states are close together beside the band of inaction.
+    """
+    e, certain = section.economy, section.problem.model.tech.certain
+    band = np.sqrt(2 * certain / curvature)
+    if certain == 0 or e.k_step < target_spacing(e) < band / 2:
+        return False
+    below = section.distribution.cumsum(axis=1)
+    among_plants = (below[:, 1:] > 1e-6) & (below[:, :-1] < below[:, -1:] - 1e-6)
+    jumps = np.abs(np.diff(section.hazard)) * among_plants
+    return bool(below[:, -1] @ jumps.max(axis=1) > 0.25)

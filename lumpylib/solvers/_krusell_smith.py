@@ -1,5 +1,6 @@
 """Krusell and Smith's method: forecast a few moments, simulate, and correct the forecasts."""
 
+import math
 from collections.abc import Callable
 from typing import TypeVar
 
@@ -23,6 +24,14 @@ Record = tuple[pd.DataFrame, Sample]
 _MOMENT_POINTS = (5, 2, 2)  # nodes for log capital, log sd and skewness
 _TRIAL_PERIODS = 2_000  # enough for the first rounds, which remove only gross errors
 Z_POINTS, _Z_POINTS_FIXED = 5, 11  # fixed prices let targets move much further
+
+
+def check_nodes(steady: SteadyState, moments: int) -> None:
+    """Refuse an economy whose values, at every aggregate state, would not fit in memory."""
+    nodes = (steady.economy.n_z or Z_POINTS) * math.prod(_MOMENT_POINTS[:moments])
+    steady.problem.check_size(
+        f"{nodes:,} aggregate states", nodes, checks.MOST_NODE_POINTS
+    )
 
 
 def at_fixed_prices(steady: SteadyState) -> Beliefs:
@@ -204,9 +213,6 @@ def _best_response(
 
 def scaled_continuations(steady: SteadyState, prices: Array) -> Array:
     """Return a first guess at the continuation for each price: the steady state's, in goods."""
-    steady.problem.check_size(
-        f"{len(prices):,} aggregate states", len(prices), checks.MOST_NODE_POINTS
-    )
     level, slope = steady.continuation
     return np.multiply.outer(prices / steady.price, [level - level[:, :1], slope])
 

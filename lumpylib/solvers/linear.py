@@ -174,7 +174,7 @@ def linearize(
     Warns
     -----
     AccuracyWarning
-        If a certain fixed cost makes derivatives depend on the grids.
+        If investment is kinked, as under a certain fixed cost. Derivatives then follow the grids.
     """
     checks.choice("prices", prices, "general", "fixed")
     if horizon is not None:

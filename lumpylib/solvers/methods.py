@@ -10,7 +10,7 @@ from ..errors import AccuracyWarning
 from ..model import Economy, checks
 from ._backward_induction import backward_induction
 from ._forecasts import MOMENTS, Sample
-from ._krusell_smith import KrusellSmith, at_fixed_prices
+from ._krusell_smith import KrusellSmith, at_fixed_prices, check_nodes
 from ._simulation import Beliefs
 from .linear import BURN_IN
 from .solution import Solution
@@ -100,6 +100,8 @@ def solve(
                 "solve needs aggregate shocks: sigma_z above 0, and n_z above 1 or None. "
                 "Without them use steady_state."
             )
+        tracked = len(MOMENTS) if isinstance(moments, str) else moments
+        check_nodes(steady, 0 if prices == "fixed" else tracked)
         settings = method, prices, periods, seed
         if prices == "fixed":
             return Solution(*settings, 1, steady, at_fixed_prices(steady)), 0.0

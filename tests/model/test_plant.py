@@ -8,6 +8,8 @@ from scipy.special import betainc
 
 import lumpylib as ll
 from lumpylib import khan_thomas
+from lumpylib.model import plant
+from lumpylib.model._curve import curves
 
 EVERYTHING = {
     "n_eps": 3,
@@ -103,3 +105,24 @@ def test_the_table_of_beta_draws_is_the_distribution_at_any_capital(shape):
     np.testing.assert_allclose(d.hazard, betainc(a, b, x), atol=1e-4)
     paid = a / (a + b) * betainc(a + 1, b, x)
     np.testing.assert_allclose(d.cost / e.xi_bar, paid, atol=2e-5)
+
+
+def test_the_plants_functions_run_in_python_and_give_the_kernels_decision():
+    steady = ll.steady_state(khan_thomas.economy(n_eps=3, convex=0.3, resale=0.9))
+    tech, grid, k = steady.problem.model.tech, steady.k_grid, 0.9
+    w = curves(grid, steady.continuation)[1]
+    profit = plant.profitability(tech, 1.0, steady.price) * k**tech.theta
+    one = plant.Plant(k, profit, steady.price, 1.0)
+    paid = plant.paid_move(tech, one, plant.NORMAL, grid, w, 0)
+    free = plant.free_move(tech, one, plant.NORMAL, grid, w, 0, paid)
+    margin = plant.margin(
+        tech,
+        steady.price,
+        0.0,
+        plant.outcome(tech, one, paid, plant.NORMAL, True),
+        plant.outcome(tech, one, free, plant.NORMAL, False),
+    )
+    d = steady.decision_at(k)[1, 0]
+    assert (paid.k, free.k, margin.gain) == pytest.approx(
+        (d.target, d.k_idle, d.threshold)
+    )
