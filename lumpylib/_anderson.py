@@ -9,7 +9,7 @@ from scipy.linalg.lapack import dgesv
 
 Array = NDArray[np.floating[Any]]
 # Rounding errors are magnified where a small cost is weighed against large values.
-_ROUNDING = 1e-9
+_ROUNDING = 1e-8
 
 
 class Anderson:

@@ -76,7 +76,7 @@ def decide(
     Called from Python, this compiles only the kernels that the economy needs.
     """
     if model.tech.delta_u > 0:
-        _find_utilized_moves(model, w, plants, prices, sheet)
+        _find_utilized_moves(model, w, plants, prices, sheet, again)
         return _weigh_any(model, plants, prices, sheet)
     totals = _decide_without_utilization(model, w, plants, prices, sheet, again)
     return totals if _is_simple(model) else _weigh_any(model, plants, prices, sheet)
@@ -147,7 +147,12 @@ def _find_moves(
 
 @kernel
 def _find_utilized_moves(
-    model: Model, curves: Array, plants: Plants, prices: Prices, sheet: Array
+    model: Model,
+    curves: Array,
+    plants: Plants,
+    prices: Prices,
+    sheet: Array,
+    again: bool,
 ) -> None:
     """Write each group's two moves, when it also chooses its utilization."""
     tech, grid = model.tech, model.grid
@@ -155,27 +160,31 @@ def _find_utilized_moves(
         span, unit = _state(model, plants, prices, state)
         w = curves[state]
         target = search(tech, unit, NORMAL, grid, w, len(grid) // 2, True)
-        for row in (PAID, FREE):
-            used, slope, j = sheet[row + 3], 1.0, target.interval
-            for n in range(*span):
-                plant, u = _plant(plants, n, unit), 1.0
-                if (
-                    n >= span[0] + 3
-                ):  # start on the parabola through the last three groups
-                    u = max(3 * (used[n - 1] - used[n - 2]) + used[n - 3], 0.01)
-                move, use, slope = utilized_move(
-                    tech,
-                    plant,
-                    grid,
-                    w,
-                    j,
-                    row == PAID,
-                    target,
-                    min(u, tech.u_max),
-                    slope,
-                )
-                _write(sheet, row, n, move, use)
-                j = move.interval
+        paid, free, paid_slope, free_slope, change = target, target, 1.0, 1.0, 1.0
+        for n in range(*span):
+            plant, done = _plant(plants, n, unit), n - int(span[0])
+            u = _next_u(tech, sheet, PAID, n, done)
+            paid, use, paid_slope = utilized_move(
+                tech, plant, grid, w, paid.interval, True, target, u, paid_slope
+            )
+            _write(sheet, PAID, n, paid, use)
+            u, before = _next_u(tech, sheet, FREE, n, done), sheet[FREE + 3, n]
+            if again:  # the new price changes it as it changed the last group's
+                u = min(before * change, tech.u_max)
+            free, use, free_slope = utilized_move(
+                tech, plant, grid, w, free.interval, False, target, u, free_slope
+            )
+            _write(sheet, FREE, n, free, use)
+            change = use.u / before
+
+
+@inlined
+def _next_u(tech: Technology, sheet: Array, row: int, n: int, done: int) -> float:
+    """Guess a group's utilization, on the parabola through the last three that are ``done``."""
+    u, last = 1.0, sheet[row + 3]
+    if done >= 3:
+        u = 3 * (last[n - 1] - last[n - 2]) + last[n - 3]
+    return min(max(u, 0.01), tech.u_max)
 
 
 @kernel
