@@ -9,7 +9,13 @@ Nothing is compiled at import. The first solve compiles a few kernels, which are
 import importlib
 from types import ModuleType
 
-from .errors import AccuracyWarning, ConvergenceError, GridError, SolverError
+from .errors import (
+    AccuracyWarning,
+    ConvergenceError,
+    GridError,
+    InfeasibleWarning,
+    SolverError,
+)
 from .model import (
     CrossSection,
     Economy,
@@ -40,6 +46,7 @@ __all__ = [
     "CrossSection",
     "Economy",
     "GridError",
+    "InfeasibleWarning",
     "LinearSolution",
     "MarkovChain",
     "Solution",

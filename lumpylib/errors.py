@@ -1,10 +1,23 @@
-"""The errors a solver raises in place of a plausible wrong number, and its one warning."""
+"""The errors a solver raises in place of a plausible wrong number, and its warnings."""
 
-__all__ = ["AccuracyWarning", "ConvergenceError", "GridError", "SolverError"]
+__all__ = [
+    "AccuracyWarning",
+    "ConvergenceError",
+    "GridError",
+    "InfeasibleWarning",
+    "SolverError",
+]
 
 
 class AccuracyWarning(UserWarning):
     """A solver found an answer, but there is reason to doubt it; the message says why."""
+
+
+class InfeasibleWarning(AccuracyWarning):
+    """On a path, consumption is negative or investment is over twenty times its usual size.
+
+    At fixed prices nothing prevents that. Ignore it if the plants are a small sector.
+    """
 
 
 class SolverError(RuntimeError):

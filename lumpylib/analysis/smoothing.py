@@ -1,8 +1,11 @@
 """What keeps aggregate investment smooth: fixed costs at the plant, or prices in the market."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 
+from ..errors import InfeasibleWarning
 from ..model import Economy, checks
 from ..solvers import linearize, solve
 
@@ -35,12 +38,14 @@ def smoothing_decomposition(
             "any other adjustment cost may stand in for xi_bar"
         )
 
-    sd = {
-        "neither": investment_volatility(free, "fixed", periods, seed),
-        "costs": investment_volatility(economy, "fixed", periods, seed),
-        "prices": investment_volatility(free, "general", periods, seed),
-        "both": investment_volatility(economy, "general", periods, seed),
-    }
+    # That fixed prices make investment absurdly volatile is the point of the comparison.
+    with warnings.catch_warnings(action="ignore", category=InfeasibleWarning):
+        sd = {
+            "neither": investment_volatility(free, "fixed", periods, seed),
+            "costs": investment_volatility(economy, "fixed", periods, seed),
+            "prices": investment_volatility(free, "general", periods, seed),
+            "both": investment_volatility(economy, "general", periods, seed),
+        }
     lower, upper = smoothing_bounds(**sd)
     return pd.Series({**sd, "lower_bound": lower, "upper_bound": upper})
 

@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 import pandas as pd
 
-from ..errors import AccuracyWarning
+from ..errors import AccuracyWarning, InfeasibleWarning
 from ..model import CrossSection
 from ..model.economy import target_spacing
 
@@ -28,7 +28,7 @@ def check_path(path: pd.DataFrame, steady: CrossSection) -> pd.DataFrame:
             "small beside its economy. Use a smaller shock, or let prices clear the market with "
             "a nonlinear method."
         )
-        warnings.warn(message, AccuracyWarning, stacklevel=3)
+        warnings.warn(message, InfeasibleWarning, stacklevel=3)
     return path
 
 

@@ -105,7 +105,7 @@ def transition(
 
     Warns
     -----
-    AccuracyWarning
+    InfeasibleWarning
         If consumption is negative, or investment is twenty times its usual size.
 
     Examples
