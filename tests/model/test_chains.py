@@ -68,3 +68,15 @@ def test_an_economy_pickled_by_the_first_release_opens_whole():
         (Path(__file__).parent / "samples/economy_1.pickle").read_bytes()
     )
     assert vars(stored) == vars(khan_thomas.economy(xi_bar=0.03, xi_beta=(2, 3)))
+
+
+def test_an_economy_pickled_by_the_second_release_opens_whole():
+    stored = pickle.loads(
+        (Path(__file__).parent / "samples/economy_2.pickle").read_bytes()
+    )
+    chain = stored.eps_process
+    costs = {"convex": 0.049, "fixed_cost": 0.039, "resale": 0.975, "disruption": 0.1}
+    assert stored == ll.cooper_haltiwanger.economy(**costs, eps_process=chain)
+    expected = ll.rouwenhorst(0.5, 0.25, 3)
+    np.testing.assert_allclose(chain.values, expected.values)
+    np.testing.assert_allclose(chain.transition, expected.transition)
