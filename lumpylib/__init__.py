@@ -6,9 +6,10 @@
 Nothing is compiled at import. The first solve compiles a few kernels, which are then kept on disk.
 """
 
-import importlib
 from types import ModuleType
+from typing import TYPE_CHECKING
 
+from ._aliases import submodule
 from .errors import (
     AccuracyWarning,
     ConvergenceError,
@@ -67,21 +68,16 @@ __all__ = [
     "transition",
 ]
 
-_SUBPACKAGES = (
-    "analysis",
-    "bce",
-    "cooper_haltiwanger",
-    "display",
-    "estimation",
-    "khan_thomas",
-    "le_jones",
-    "panel",
-    "utilization",
-)
+if TYPE_CHECKING:
+    from .papers import bce as bce
+    from .papers import cooper_haltiwanger as cooper_haltiwanger
+    from .papers import khan_thomas as khan_thomas
+    from .papers import le_jones as le_jones
+    from .papers import utilization as utilization
 
 
 def __getattr__(name: str) -> ModuleType:
     """Import a subpackage on first use, so that ``ll.khan_thomas`` needs no import of its own."""
-    if name in _SUBPACKAGES:
-        return importlib.import_module(f".{name}", __name__)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return submodule(
+        __name__, name, "analysis", "display", "estimation", "panel", "papers"
+    )

@@ -13,6 +13,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import lumpylib
+from lumpylib._aliases import ALIASES
 
 
 def parameters(value: Any) -> list[str] | None:
@@ -48,7 +49,7 @@ def public_names() -> dict[str, list[str] | None]:
     found: dict[str, list[str] | None] = {}
     classes: list[type] = []
     children = pkgutil.walk_packages(lumpylib.__path__, "lumpylib.")
-    for path in ["lumpylib", *(child.name for child in children)]:
+    for path in ["lumpylib", *(child.name for child in children), *ALIASES]:
         if "._" in path:
             continue
         module, found[path] = importlib.import_module(path), None

@@ -1,5 +1,8 @@
-"""Statistics of simulated and observed economies."""
+"""Statistics of any economy."""
 
+from types import ModuleType
+
+from .._aliases import submodule
 from .moments import business_cycle_moments, hp_cycle, sampling_error, series_moments
 from .responsiveness import impact_responses, responsiveness, responsiveness_range
 from .smoothing import smoothing_bounds, smoothing_decomposition
@@ -18,3 +21,7 @@ __all__ = [
     "smoothing_decomposition",
     "subsidy_effect",
 ]
+
+
+def __getattr__(name: str) -> ModuleType:
+    return submodule(__name__, name)

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
+from lumpylib.bce._follow import follow_sectors, pooled
 
 import lumpylib as ll
 from lumpylib import bce
-from lumpylib.bce._follow import follow_sectors, pooled
 
 COSTS = {
     "one target": {},

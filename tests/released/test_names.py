@@ -11,6 +11,7 @@ from pathlib import Path
 
 import pytest
 
+from lumpylib._aliases import ALIASES
 from tools.notebooks import ROOT
 from tools.public_names import parameters
 
@@ -84,19 +85,12 @@ from lumpylib.le_jones import Firm
 from lumpylib.analysis import sector_data
 assert economy is ll.khan_thomas.economy and Firm is ll.le_jones.firm.Firm
 assert lumpylib.bce.sectors.simulate_sector is ll.bce.simulate_sector
-assert ll.analysis.sector_data is sector_data
+assert ll.analysis.sector_data is sector_data and ll.analysis.heteroscedasticity
+assert ll.bce is ll.papers.bce
 """
     subprocess.run([sys.executable, "-c", code], check=True)
 
 
-PAPERS = {
-    "bce",
-    "cooper_haltiwanger",
-    "khan_thomas",
-    "le_jones",
-    "utilization",
-    "papers",
-}
 LAYERS = [
     {"errors", "files"},
     {"model"},
@@ -104,7 +98,7 @@ LAYERS = [
     {"analysis", "display"},
     {"panel"},
     {"estimation"},
-    PAPERS,
+    {"papers", *(alias.split(".")[1] for alias in ALIASES if alias.count(".") == 1)},
     {"replication"},
 ]
 RANK = {name: rank for rank, layer in enumerate(LAYERS) for name in layer}

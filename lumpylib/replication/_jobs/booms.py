@@ -4,9 +4,10 @@ from typing import Any
 
 import pandas as pd
 
-from lumpylib import analysis, bce, khan_thomas
+from lumpylib import analysis
 from lumpylib.analysis.smoothing import investment_volatility
 from lumpylib.model import Economy
+from lumpylib.papers import bce, khan_thomas
 from lumpylib.replication._job import (
     ESTIMATED,
     LOG_ERROR,

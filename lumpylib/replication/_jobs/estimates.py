@@ -1,6 +1,7 @@
 """Our estimates of the costs, from the moments that Cooper and Haltiwanger published."""
 
-from lumpylib import cooper_haltiwanger, estimation
+from lumpylib import estimation
+from lumpylib.papers import cooper_haltiwanger
 from lumpylib.replication._job import ESTIMATED, Job, coarsened, shrunk
 from lumpylib.replication._published import quote
 

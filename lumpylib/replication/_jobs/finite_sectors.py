@@ -2,9 +2,10 @@
 
 import functools
 
-from lumpylib import Economy, bce
-from lumpylib.bce.parameters import SIGMA_SECTOR
-from lumpylib.bce.quarterly import ANNUAL_SIGMA_SECTOR
+from lumpylib import Economy
+from lumpylib.papers import bce
+from lumpylib.papers.bce.parameters import SIGMA_SECTOR
+from lumpylib.papers.bce.quarterly import ANNUAL_SIGMA_SECTOR
 from lumpylib.replication._job import Job, coarsened, shrunk
 
 _K_STEP = 0.04  # twice the usual step: every sector carries a whole distribution

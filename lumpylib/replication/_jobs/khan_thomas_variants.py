@@ -9,9 +9,10 @@ from typing import Any
 
 import pandas as pd
 
-from lumpylib import khan_thomas, solve
+from lumpylib import solve
 from lumpylib.analysis import sampling_error
 from lumpylib.model import Economy
+from lumpylib.papers import khan_thomas
 from lumpylib.replication._job import Job, coarsened, shrunk
 from lumpylib.replication._jobs.predictable_costs import SHAPES
 

@@ -2,9 +2,10 @@
 
 import pandas as pd
 
-from lumpylib import khan_thomas, linearize, solve
+from lumpylib import linearize, solve
 from lumpylib.analysis import sampling_error
 from lumpylib.model import Economy
+from lumpylib.papers import khan_thomas
 from lumpylib.replication._job import STANDARDIZED, Job, coarsened, shrunk
 
 #: The precision of the columns that describe the shape of a distribution.

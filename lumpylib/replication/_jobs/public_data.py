@@ -12,8 +12,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from lumpylib import analysis, bce
-from lumpylib.analysis import aggregate_data, heteroscedasticity, sector_data
+from lumpylib import analysis
+from lumpylib.papers import bce
+from lumpylib.papers.bce import aggregate_data, heteroscedasticity, sector_data
 from lumpylib.replication._job import Job
 from lumpylib.replication._published import quote
 from lumpylib.replication._results import recorded

@@ -4,8 +4,9 @@ import functools
 import math
 from typing import Any
 
-from lumpylib import Economy, Solution, bce, solve, steady_state
-from lumpylib.bce.quarterly import (
+from lumpylib import Economy, Solution, solve, steady_state
+from lumpylib.papers import bce
+from lumpylib.papers.bce.quarterly import (
     ANNUAL_SIGMA_EPS,
     QUARTERLY_RHO_EPS,
     QUARTERLY_SIGMA_SECTOR,

@@ -2,7 +2,8 @@
 
 from functools import cache
 
-from lumpylib import analysis, khan_thomas
+from lumpylib import analysis
+from lumpylib.papers import khan_thomas
 from lumpylib.replication._job import Job, coarsened, shrunk
 from lumpylib.replication._jobs.predictable_costs import (
     SHAPES,

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from lumpylib import analysis, estimation, khan_thomas, solve
+from lumpylib import analysis, estimation, solve
 from lumpylib.model import Economy
+from lumpylib.papers import khan_thomas
 from lumpylib.replication._job import ESTIMATED, Job, coarsened, shrunk
 from lumpylib.replication._published import quote
 

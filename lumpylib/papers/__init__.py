@@ -1,0 +1,1 @@
+"""Each paper's calibration and experiments. Reach one as ``from lumpylib import khan_thomas``."""
