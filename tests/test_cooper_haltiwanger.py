@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
-from lumpylib.le_jones import Firm
 
 from lumpylib import cooper_haltiwanger as ch
+from lumpylib.le_jones import Firm
 from lumpylib.replication import quote
 
 

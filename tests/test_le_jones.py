@@ -5,6 +5,8 @@ import pickle
 
 import numpy as np
 import pytest
+from scipy.optimize import brentq, minimize, minimize_scalar
+
 from lumpylib.le_jones import (
     Firm,
     QuadraticCost,
@@ -13,7 +15,6 @@ from lumpylib.le_jones import (
     solve,
     solve_demand_cost,
 )
-from scipy.optimize import brentq, minimize, minimize_scalar
 
 FIRM = Firm()
 FIXED = QuadraticCost(c=0.002)

@@ -2,6 +2,8 @@
 
 import numpy as np
 import pytest
+from scipy.integrate import quad
+
 from lumpylib.le_jones import (
     Firm,
     QuadraticCost,
@@ -11,7 +13,6 @@ from lumpylib.le_jones import (
     solve,
     solve_demand_cost,
 )
-from scipy.integrate import quad
 
 FIXED = QuadraticCost(c=0.002)
 RULE = solve(Firm(), FIXED)

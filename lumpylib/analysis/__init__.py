@@ -3,6 +3,7 @@
 from types import ModuleType
 
 from .._aliases import submodule
+from .allocation import misallocation
 from .moments import business_cycle_moments, hp_cycle, sampling_error, series_moments
 from .responsiveness import impact_responses, responsiveness, responsiveness_range
 from .smoothing import smoothing_bounds, smoothing_decomposition
@@ -13,6 +14,7 @@ __all__ = [
     "hp_cycle",
     "impact_responses",
     "interest_elasticity",
+    "misallocation",
     "responsiveness",
     "responsiveness_range",
     "sampling_error",

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..model import CrossSection, checks
-from ..solvers import check_derivative, transition
+from ..model import CrossSection, Economy, checks
+from ..solvers import SteadyState, check_derivative, transition
+from ..solvers.steady import steady_state_given
 
 __all__ = ["interest_elasticity", "subsidy_effect"]
 
@@ -17,7 +18,7 @@ def interest_elasticity(section: CrossSection, step: float | None = None) -> flo
 
     It is the percentage by which this period's investment rises, per point by which the interest
     rate falls. Only the rate between this period and the next moves: wages and later rates stay
-    put. The rate is per period of the model, and near the steady state's.
+    put. The rate is per period of the model.
 
     Parameters
     ----------
@@ -47,7 +48,8 @@ def subsidy_effect(
     """Return what an unexpected, temporary subsidy to investment changes, period by period.
 
     Two perfect-foresight paths set out from the plants and the productivity of ``section``, one
-    with the subsidy and one without. ``subsidy`` and ``prices`` are as in `transition`.
+    with the subsidy and one without. ``subsidy`` and ``prices`` are as in `transition`. Both end
+    in the section's own steady state, so given prices are kept; other policies stop at once.
 
     Returns
     -------
@@ -58,9 +60,14 @@ def subsidy_effect(
     """
     _check(section)
     rates = checks.series("subsidy", subsidy)
+    end: Economy | SteadyState = section.economy
+    if isinstance(section, SteadyState):
+        end = section
+    elif section.long_run is not None:
+        end = steady_state_given(section.economy, section.long_run)
     treated, control = (
         transition(
-            section.economy,
+            end,
             prices=prices,
             productivity=[section.productivity],
             subsidy=path,

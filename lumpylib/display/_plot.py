@@ -158,7 +158,7 @@ def _plants(section: CrossSection) -> Figure:
     k, d = section.k_grid[shown], section.decision[:, shown]
     paid, free = d["i_adjust"] / k, d["i_idle"] / k
     mean = d["hazard"] * paid + (1 - d["hazard"]) * free
-    if economy.xi_bar or economy.fixed_cost or economy.disruption:
+    if economy.has_cost("hours", "capital", "profit"):
         chance, event = d["hazard"], "chance of paying the fixed cost"
     else:
         chance, event = abs(mean) >= _INACTION, "whether i/k is 1% or more in size"

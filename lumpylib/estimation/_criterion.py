@@ -8,14 +8,13 @@ import pandas as pd
 from scipy.optimize import least_squares
 
 from ..errors import SolverError
-from ..model import Array, Economy, stationary_moments
+from ..model import COSTS, Array, Economy, stationary_moments
 from ..solvers import SteadyState, steady_state
 from ._facts import Statistic
 
 # Costs may be zero, yet matter by their order of magnitude. So they are sought on a scale that is
 # linear at first and then logarithmic, with steps that grow by this factor from end to end.
-_COSTS = "convex", "xi_bar", "fixed_cost", "disruption", "resale"
-_STRETCH = dict.fromkeys(_COSTS, 1000.0) | {"sigma_eps": 20.0}
+_STRETCH = dict.fromkeys(COSTS, 1000.0) | {"sigma_eps": 20.0}
 _ROUGH_STEP, _ROUGH_EPS_STEP = 0.08, 2 / 3
 
 
@@ -39,7 +38,7 @@ class Criterion:
         """Return the parameters at a point."""
         values = {}
         for (name, (low, high)), u in zip(self.bounds.items(), point, strict=True):
-            if name == "resale":
+            if name in COSTS and COSTS[name].off > 0:  # it grows downwards
                 low, high = high, low
             stretch = _STRETCH.get(name)
             share = (stretch**u - 1) / (stretch - 1) if stretch else u
@@ -50,7 +49,7 @@ class Criterion:
         """Return the point nearest to an economy."""
         point = []
         for name, (low, high) in self.bounds.items():
-            if name == "resale":
+            if name in COSTS and COSTS[name].off > 0:  # it grows downwards
                 low, high = high, low
             share = np.clip((getattr(economy, name) - low) / (high - low), 0, 1)
             if stretch := _STRETCH.get(name):

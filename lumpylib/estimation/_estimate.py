@@ -11,7 +11,7 @@ from scipy.stats import qmc
 
 from .._progress import progress_bar
 from ..errors import SolverError
-from ..model import Array, Economy, checks
+from ..model import COSTS, Array, Economy, checks
 from ..solvers import steady_state, sweep
 from ._criterion import Criterion, Minimum
 from ._facts import Facts, Numbers, checked_matrix
@@ -22,6 +22,7 @@ _BOUNDS = {
     "convex": (0, 10), "xi_bar": (0, 2), "fixed_cost": (0, 0.3), "disruption": (0, 0.6),
     "resale": (0, 1), "band": (0, 0.1), "chi": (0, 1), "rho_eps": (0, 0.97),
     "beta": (0.8, 0.999), "delta": (0.001, 0.3), "gamma": (1, 1.15),
+    "tax": (0, 0.6), "allowance": (0, 1),
 }  # fmt: skip
 
 
@@ -119,7 +120,8 @@ def estimate(
 
     own = {name: f for name, f in facts.functions.items() if name in targets}
     criterion = replace(whole, functions=own)
-    if not (price or own or economy.xi_bar or "xi_bar" in names):
+    in_hours = [name for name, cost in COSTS.items() if cost.base == "hours"]
+    if not (price or own or economy.has_cost("hours") or {*in_hours} & {*names}):
         # With no cost in hours the price only scales plants, and i / k does not depend on it.
         criterion = replace(criterion, price=economy.leisure)
     start = criterion.point(economy)
@@ -201,8 +203,9 @@ def _check_match(
     periods_per_year: float | None,
 ) -> Iterator[str]:
     """Refuse a model that does not measure what the data do, and yield lesser doubts."""
+    user_cost = economy.interest + economy.delta  # before tax
     if periods_per_year is None:
-        frequency = 4.0 if economy.user_cost < 0.06 else 1.0
+        frequency = 4.0 if user_cost < 0.06 else 1.0
     else:
         frequency = checks.number("periods_per_year", periods_per_year, "(0, inf)")
     if facts.periods_per_year is None:
@@ -210,7 +213,7 @@ def _check_match(
             yield "The model is not annual. The data's periods are taken to be the model's."
     elif not np.isclose(frequency, facts.periods_per_year):
         guess = (
-            f" The model's frequency was guessed from its user cost of {economy.user_cost:.3f}; "
+            f" The model's frequency was guessed from its user cost of {user_cost:.3f}; "
             "if it is wrong, pass periods_per_year."
         )
         raise ValueError(

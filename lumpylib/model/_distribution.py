@@ -1,7 +1,9 @@
-"""The distribution of plants, and its law of motion.
+"""Where plants land on the capital grid.
 
 Mass sits on the capital grid. A plant whose capital falls between two points is split between
 them by a lottery that preserves its mean (Young's method), so there is no sampling noise.
+`advance` moves a mass once, as decisions are made. `moves` lists the same lotteries, so that a
+`LawOfMotion` can apply them again and again.
 """
 
 import numpy as np
@@ -46,18 +48,20 @@ def _land(grid: Array, row: Array, k: float, mass: float, guess: int) -> int:
 
 
 @kernel
-def advance(grid: Array, transition: Array, plants: Plants, sheet: Array) -> Array:
-    """Return tomorrow's mass: plants invest as the sheet says, and then productivity changes."""
+def advance(grid: Array, transition: Array, plants: Plants, policy: Array) -> Array:
+    """Return tomorrow's mass: plants invest as the policy says, and then productivity changes."""
     invested, total = np.zeros((len(transition), len(grid))), 0.0
     for state in range(len(invested)):
         row, (start, stop) = invested[state], plants.spans[state]
         i, j, paying = len(grid) // 2, 0, 0.0
         for n in range(at(start), at(stop)):
-            mass, target = plants.mass[n], sheet[PAID, n]
-            j = _land(grid, row, sheet[FREE, n], mass * (1 - sheet[HAZARD, n]), j)
-            total, paying = total + mass, paying + mass * sheet[HAZARD, n]
-            if n + 1 == stop or sheet[PAID, at(n + 1)] != target:  # the last of a crowd
-                low, high = sheet[LOW, n], sheet[HIGH, n]
+            mass, target = plants.mass[n], policy[PAID, n]
+            j = _land(grid, row, policy[FREE, n], mass * (1 - policy[HAZARD, n]), j)
+            total, paying = total + mass, paying + mass * policy[HAZARD, n]
+            if (
+                n + 1 == stop or policy[PAID, at(n + 1)] != target
+            ):  # the last of a crowd
+                low, high = policy[LOW, n], policy[HIGH, n]
                 higher = paying * (target - low) / (high - low) if high > low else 0.0
                 i = _land(grid, row, low, paying - higher, i)
                 if higher > 0:

@@ -7,6 +7,7 @@ import numpy as np
 from ._checks import Array
 from .economy import Economy, target_spacing
 from .frictionless import frictionless_targets
+from .prices import Prices, investment_price
 
 # The step is stretched if the grid is wider than this, in logs. Continuous shocks leave the value
 # smooth, so fewer points will do.
@@ -49,14 +50,16 @@ class Room:
         return replace(self, above=2 * self.above)
 
 
-def grid_scale(economy: Economy, price: float) -> float:
+def grid_scale(economy: Economy, prices: Prices) -> float:
     """Return the capital of a typical plant with no fixed cost, which is the grid's unit."""
     e = economy
     # A convex cost is paid on replacement too, so it adds to the user cost.
     rate = (1 - e.chi) * (e.gamma - 1 + e.delta)
-    extra = e.convex * rate * (e.gamma / e.beta - e.gamma + rate / 2)
-    shrunk = (1 + extra / e.user_cost) ** (-(1 - e.nu) / (1 - e.alpha - e.nu))
-    return float(shrunk * np.median(frictionless_targets(e, price)))
+    user_cost = (prices.interest + e.delta) * investment_price(prices)
+    user_cost += e.convex * rate * (1 + prices.interest - e.gamma + rate / 2)
+    profitability = prices.productivity * (e.user_cost / user_cost) ** (1 - e.nu)
+    typical = np.median(frictionless_targets(e, e.leisure / prices.wage))
+    return float(typical * profitability ** (1 / (1 - e.alpha - e.nu)))
 
 
 def unit_grid(economy: Economy, room: Room) -> Array:

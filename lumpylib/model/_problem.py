@@ -2,21 +2,20 @@
 
 import copy
 from collections.abc import Iterable
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import sparse
 
-from .._anderson import fixed_point
-from ..errors import ConvergenceError, GridError
+from ..errors import GridError
 from . import _checks, _decide, _distribution
 from ._checks import Array
+from ._clearing import Clearing, Market, clear, uncleared
 from ._curve import curves
 from ._decide import Records
 from ._technology import Model, Plants, standard_draws, technology
 from .economy import Economy, target_spacing
-from .shocks import riskier, riskier_normal
+from .prices import Prices
 
 EDGE_MASS = 1e-9  # the most that may sit on the first or last point of the grid
 
@@ -51,15 +50,10 @@ class PlantProblem:
         """Return what plants can expect of ``x``, before productivity changes."""
         return self.transition @ x
 
-    def riskier(self, multiple: float) -> Self:
-        """Return the problem of a period after which shocks are ``multiple`` times as large."""
-        other, e = copy.copy(self), self.economy
-        if target_spacing(e) and multiple > 1.5 * e.eps_step:
-            other.transition = riskier_normal(
-                self.chain, e.rho_eps, multiple * e.sigma_eps
-            )
-        else:
-            other.transition = np.array(riskier(self.chain, multiple), order="C")
+    def with_transition(self, transition: Array) -> Self:
+        """Return the problem of a period after which productivity moves by another matrix."""
+        other = copy.copy(self)
+        other.transition = np.array(transition, order="C")
         return other
 
     def with_states(self, eps: Array) -> Self:
@@ -83,6 +77,10 @@ class PlantProblem:
         spans = np.column_stack([starts[:-1], starts[1:]]).astype(np.int64)
         return Plants(spans, *(x.flatten() for x in columns))
 
+    def holding(self, mass: Array) -> Plants:
+        """Return the plants of the grid with this mass, ready to move."""
+        return _distribution.occupying(self.everyone, mass)
+
     def occupied(self, mass: Array, scale: float = 1.0) -> Plants:
         """Return the plants of the grid that have any mass, with capital times ``scale``."""
         held = np.flatnonzero(mass >= _distribution.NEGLIGIBLE)
@@ -92,55 +90,68 @@ class PlantProblem:
         )
 
     def decide(
-        self,
-        continuation: Array,
-        price: float,
-        z: float = 1.0,
-        subsidy: float = 0.0,
-        plants: Plants | None = None,
+        self, continuation: Array, prices: Prices, plants: Plants | None = None
     ) -> Records:
         """Return the decisions of ``plants``, or of every plant on the grid."""
         plants = self.everyone if plants is None else plants
-        prices = float(price), float(z), float(1 - subsidy)
-        sheet, _ = self._sheet(continuation, prices, plants)
-        return _decide.describe(self.model, plants, prices, sheet)
+        policy, _ = self._policy(continuation, prices, plants)
+        return _decide.describe(self.model, plants, prices, policy)
+
+    def outcomes(self, continuation: Array, prices: Prices) -> Array:
+        """Return a row of `OUTCOMES` for one plant at each point of the grid."""
+        plants = self.everyone._replace(mass=np.ones_like(self.everyone.k))
+        policy, _ = self._policy(continuation, prices, plants)
+        return _decide.each_outcome(self.model, plants, prices, policy)
 
     def step_forward(
-        self,
-        continuation: Array,
-        mass: Array,
-        price: float,
-        z: float = 1.0,
-        subsidy: float = 0.0,
+        self, continuation: Array, mass: Array, prices: Prices
     ) -> tuple[Array, Array]:
         """Return today's `OUTCOMES` and tomorrow's mass."""
-        plants = _distribution.occupying(self.everyone, mass)
-        prices = float(price), float(z), float(1 - subsidy)
-        sheet, totals = self._sheet(continuation, prices, plants)
-        return totals, _distribution.advance(self.grid, self.transition, plants, sheet)
+        plants = self.holding(mass)
+        policy, totals = self._policy(continuation, prices, plants)
+        return totals, _distribution.advance(self.grid, self.transition, plants, policy)
 
-    def step_back(
-        self, continuation: Array, price: float, z: float = 1.0, subsidy: float = 0.0
-    ) -> Array:
-        """Return yesterday's continuation from today's."""
-        prices = float(price), float(z), float(1 - subsidy)
-        sheet, _ = self._sheet(continuation, prices, self.everyone)
-        value = sheet[_decide.VALUE : _decide.SLOPE + 1].reshape(continuation.shape)
-        return (self.economy.beta * self.transition) @ value
+    def clear(
+        self,
+        continuation: Array,
+        plants: Plants,
+        prices: Prices,
+        market: Market,
+        *,
+        log_price: float,
+        slope: float,
+    ) -> Clearing:
+        """Step forward at the wage that clears the market; see the kernel `clear`."""
+        found = clear(
+            self.model,
+            self.transition,
+            continuation,
+            plants,
+            prices,
+            market,
+            log_price,
+            slope,
+        )
+        if found.miss:
+            raise uncleared(found.miss)
+        return found
+
+    def step_back(self, continuation: Array, prices: Prices, discount: float) -> Array:
+        """Return yesterday's continuation from today's, given yesterday's `discount_factor`."""
+        policy, _ = self._policy(continuation, prices, self.everyone)
+        value = policy[_decide.VALUE : _decide.SLOPE + 1].reshape(continuation.shape)
+        return (discount * self.transition) @ value
 
     def step_back_each(
-        self,
-        continuations: Iterable[Array],
-        prices: Iterable[float],
-        z: Iterable[float],
+        self, continuations: Iterable[Array], prices: Iterable[Prices], discount: float
     ) -> Array:
         """Take a `step_back` at each of several aggregate states, to find a fixed point.
 
         Levels are measured from the floor of the grid. No decision depends on that constant, and
         it is the slowest part of the value function to converge.
         """
-        states = zip(continuations, prices, z, strict=True)
-        result = np.array([self.step_back(*state) for state in states])
+        states = zip(continuations, prices, strict=True)
+        result = np.array([self.step_back(w, each, discount) for w, each in states])
         result[:, 0] -= result[:, 0, :, :1].copy()
         return result
 
@@ -149,44 +160,6 @@ class PlantProblem:
         weight = self.grid / (self.grid + self.grid[len(self.grid) // 2])
         slopes = np.abs(change[..., 1, :, :]).reshape(-1, len(weight))
         return float((slopes.max(axis=0) * weight).max() / price)
-
-    def moves(self, decisions: Records) -> tuple[Any, Array]:
-        """Return the cells to which everyone's investment may lead, and their chances."""
-        return _distribution.moves(self.grid, self.everyone, decisions)
-
-    def investment_matrix(self, decisions: Records) -> Any:
-        """Return the sparse matrix whose row says where everyone's investment takes a plant."""
-        cells, chances = self.moves(decisions)
-        rows = np.arange(0, cells.size + 1, cells.shape[1], dtype=cells.dtype)
-        matrix = sparse.csr_array(
-            (chances.ravel(), cells.ravel(), rows), 2 * (len(cells),)
-        )
-        matrix.eliminate_zeros()
-        return matrix
-
-    def stationary(
-        self, decisions: Records, mass: Array, tolerance: float = 1e-12
-    ) -> Array:
-        """Iterate ``mass`` under everyone's fixed decisions until it repeats itself."""
-        invest = self.investment_matrix(decisions).T
-
-        def later(mass: Array) -> Array:
-            for _ in range(8):
-                old, mass = mass, self.mix((invest @ mass.ravel()).reshape(self.shape))
-            return (mass + old) / 2  # damps the echo of plants that invest in step
-
-        settled = fixed_point(
-            later, mass, lambda x: np.abs(x).sum(), 10 * tolerance, 0.4
-        )
-        if settled is None:
-            raise ConvergenceError(
-                "The distribution of plants did not settle, because plants almost never adjust. "
-                "Lower chi, band or the fixed costs."
-            )
-        settled = settled.clip(0)  # the share of each productivity is known exactly
-        return (
-            settled * (self.chain.stationary / (settled.sum(axis=1) + 1e-300))[:, None]
-        )
 
     def check_size(self, what: str, copies: int, most: int) -> None:
         """Refuse to hold more than ``most`` points in so many ``copies`` of the grid."""
@@ -220,9 +193,9 @@ class PlantProblem:
             edge,
         )
 
-    def _sheet(
-        self, continuation: Array, prices: tuple[float, float, float], plants: Plants
+    def _policy(
+        self, continuation: Array, prices: Prices, plants: Plants
     ) -> tuple[Array, Array]:
-        sheet = np.empty((_decide.ROWS, len(plants.k)))
+        policy = np.empty((_decide.ROWS, len(plants.k)))
         w = curves(self.grid, continuation)
-        return sheet, _decide.decide(self.model, w, plants, prices, sheet, False)
+        return policy, _decide.decide(self.model, w, plants, prices, policy, False)

@@ -5,6 +5,7 @@ import pandas as pd
 
 from ._checks import Array
 from ._decide import Records
+from ._motion import LawOfMotion
 from ._problem import PlantProblem
 
 INACTION, SPIKE = 0.01, 0.2
@@ -72,17 +73,11 @@ def stationary_moments(
     variance, third = np.vdot(moved, gap), np.vdot(moved, gap * gap)
     sd = _sd(variance)
 
+    law = LawOfMotion(problem, d)
+
     def tomorrow(x: Array | float) -> Array:
         """Return what a plant on each branch can expect of x, if it is within the limits."""
-        expected = problem.expect((chances * x).sum(axis=0).reshape(problem.shape))
-        ways = [d["target_low"], d["k_idle"], d["target_high"]][: len(rates)]
-        return np.array(
-            [
-                np.interp(k, problem.grid, row)
-                for way in ways
-                for k, row in zip(way.reshape(problem.shape), expected, strict=True)
-            ]
-        ).reshape(rates.shape)
+        return law.expect_by_move((chances * x).sum(axis=0))[[1, 0, 2][: len(rates)]]
 
     later = tomorrow(gap)
     autocorrelation = np.vdot(moved, later) / sd**2

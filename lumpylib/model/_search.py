@@ -24,7 +24,7 @@ class Outlay(NamedTuple):
     buy: float  # the price of k' above `stay`
     sell: float  # and below it
     stay: float  # the k' of a plant that invests nothing
-    bend: float  # the second derivative of the convex cost
+    convexity: float  # the second derivative of the convex cost
     rest: float  # the k' at which the convex cost is zero
 
 
@@ -45,12 +45,12 @@ class Choice(NamedTuple):
 def cost(c: Outlay, k: float) -> float:
     """Return the cost of starting tomorrow with ``k``."""
     price = c.buy if k > c.stay else c.sell
-    return price * (k - c.stay) + c.bend / 2 * (k - c.rest) ** 2
+    return price * (k - c.stay) + c.convexity / 2 * (k - c.rest) ** 2
 
 
 @inlined
 def _marginal(c: Outlay, k: float) -> float:
-    return (c.buy if k >= c.stay else c.sell) + c.bend * (k - c.rest)
+    return (c.buy if k >= c.stay else c.sell) + c.convexity * (k - c.rest)
 
 
 @inlined
@@ -63,49 +63,63 @@ def choose(grid: Array, w: Array, k: float, guess: int) -> Choice:
 
 @inlined
 def best_capital(
-    grid: Array, w: Array, c: Outlay, low: float, high: float, blur: float, guess: int
+    grid: Array,
+    w: Array,
+    c: Outlay,
+    low: float,
+    high: float,
+    price_spread: float,
+    guess: int,
 ) -> Choice:
     """Return the best k' between ``low`` and ``high``.
 
     If it jumped from one peak to another as the price moved, no price might clear the market.
-    So near a tie we let the price of capital differ between plants, by up to ``blur`` of itself,
-    and take their mean choice. By the envelope theorem that is a difference of two maxima, and
-    so it is continuous. A ``blur`` above `INDIFFERENCE` is applied to every choice, tied or not.
+    So near a tie we let the price of capital differ between plants, by up to ``price_spread`` of
+    itself, and take their mean choice. By the envelope theorem that is a difference of two maxima,
+    and so it is continuous. A spread above `INDIFFERENCE` applies to every choice, tied or not.
     """
     bottom, top = max(low, grid[0]), min(high, grid[-1])
     if not bottom < top:
         return choose(grid, w, min(bottom, high), guess)
-    if blur <= INDIFFERENCE:
-        peak, _, tied = _highest_peak(grid, w, c, bottom, top, 2 * blur * c.buy, guess)
+    if price_spread <= INDIFFERENCE:
+        peak, _, tied = _highest_peak(
+            grid, w, c, bottom, top, 2 * price_spread * c.buy, guess
+        )
         if not tied:
             return peak
-    return _mean_choice(grid, w, c, bottom, top, blur, guess)
+    return _mean_choice(grid, w, c, bottom, top, price_spread, guess)
 
 
 @helper
 def _mean_choice(
-    grid: Array, w: Array, c: Outlay, bottom: float, top: float, blur: float, guess: int
+    grid: Array,
+    w: Array,
+    c: Outlay,
+    bottom: float,
+    top: float,
+    price_spread: float,
+    guess: int,
 ) -> Choice:
-    """Return the mean k' of plants whose price of capital is spread by ``blur``."""
-    tilt = blur * c.buy
-    dear = Outlay(c.buy + tilt, c.sell + tilt, c.stay, c.bend, c.rest)
-    cheap = Outlay(c.buy - tilt, c.sell - tilt, c.stay, c.bend, c.rest)
+    """Return the mean k' of plants whose price of capital is spread by ``price_spread``."""
+    tilt = price_spread * c.buy
+    dear = Outlay(c.buy + tilt, c.sell + tilt, c.stay, c.convexity, c.rest)
+    cheap = Outlay(c.buy - tilt, c.sell - tilt, c.stay, c.convexity, c.rest)
     lower, worse, _ = _highest_peak(grid, w, dear, bottom, top, 0.0, guess)
     upper, better, _ = _highest_peak(grid, w, cheap, bottom, top, 0.0, lower.interval)
     less, more = lower.k, upper.k
     k = min(max(c.stay + (better - worse) / (2 * tilt), less), more)
     mean = choose(grid, w, k, lower.interval)
-    # Choices no further apart than the blur itself would put them count as one.
-    apart = 1 - 100 * blur * k / max(more - less, 100 * blur * k)
+    # Choices no further apart than the spread itself would put them count as one.
+    apart = 1 - 100 * price_spread * k / max(more - less, 100 * price_spread * k)
     return Choice(
-        k,
-        k - apart * (k - less),
-        k + apart * (more - k),
-        (better + worse) / 2 + cost(c, k),
-        mean.slope,
-        mean.interval,
-        lower.first,
-        upper.last,
+        k=k,
+        low=k - apart * (k - less),
+        high=k + apart * (more - k),
+        level=(better + worse) / 2 + cost(c, k),
+        slope=mean.slope,
+        interval=mean.interval,
+        first=lower.first,
+        last=upper.last,
     )
 
 
@@ -138,8 +152,8 @@ def _highest_peak(
         if c.sell < c.buy and left < c.stay < right:
             right = c.stay
         # From left to right the objective's slope is s0 + s1 t + s2 t², where t = k' - start.
-        s0 = w[SLOPE, at(j)] - _marginal(c, left) + c.bend * (left - start)
-        s1, s2 = 2 * w[SQUARE, at(j)] - c.bend, 3 * w[CUBE, at(j)]
+        s0 = w[SLOPE, at(j)] - _marginal(c, left) + c.convexity * (left - start)
+        s1, s2 = 2 * w[SQUARE, at(j)] - c.convexity, 3 * w[CUBE, at(j)]
         rises = s0 + (left - start) * (s1 + (left - start) * s2) > 0
         goes_on = s0 + (right - start) * (s1 + (right - start) * s2) > 0
         root = np.sqrt(max(s1 * s1 - 4 * s0 * s2, 0.0))
@@ -166,4 +180,6 @@ def _highest_peak(
             j += 1
             if not rising and w[GREATEST, at(j)] < _marginal(c, left):
                 break  # it must be falling from here on
-    return Choice(*best[:6], first, last), height, tied
+    k = best.k
+    peak = Choice(k, k, k, best.level, best.slope, best.interval, first, last)
+    return peak, height, tied

@@ -1,6 +1,7 @@
 """An economy's parameters, and its plants, in the form that compiled code uses."""
 
-from typing import NamedTuple
+from collections import namedtuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +11,7 @@ from .._compile import inlined
 from ._checks import Array
 from ._curve import at
 from ._search import INDIFFERENCE
-from .economy import Economy, target_spacing
+from .economy import COSTS, Economy, target_spacing
 
 
 class Plants(NamedTuple):
@@ -23,34 +24,36 @@ class Plants(NamedTuple):
     mass: Array
 
 
+_GOODS_COSTS = {name: cost.off for name, cost in COSTS.items() if cost.base != "hours"}
+#: The size of each adjustment cost that is paid in goods.
+Costs = namedtuple("Costs", _GOODS_COSTS)  # type: ignore[misc]
+_NO_COSTS = Costs(**_GOODS_COSTS)
+
+
 class Technology(NamedTuple):
     """The numbers on which a plant's decision depends. Most are fields of `Economy`."""
 
+    costs: Any  # the `Costs`
+    only_hours: bool  # whether ξ is the only cost of adjusting
+    one_target: bool  # whether a unit of k' always costs the same, so a target depends only on ε
+    delta_u: float  # zero when utilization is fixed
+    wear_power: float  # 1 + 1 / u_elasticity
+    u_max: float  # this and the next two are the `Use` at the cap
+    wear_max: float
+    profit_factor_max: float
     gamma: float
     delta: float
     nu: float
     theta: float  # the elasticity of profit, alpha / (1 - nu)
     leisure: float
-    eis: float
     a: float
     b: float
     chi: float
-    convex: float
-    resale: float
-    fixed_cost: float
-    disruption: float
-    delta_u: float  # zero when utilization is fixed
-    wear_power: float  # 1 + 1 / u_elasticity
-    u_max: float  # this and the next two are the `Use` at the cap
-    wear_max: float
-    boost_max: float
     xi_bar: float
     xi_mean: float
     xi_width: float  # that of a uniform distribution with the same variance
-    certain: (
-        float  # roughly, the part of the fixed costs that is sure, per unit of capital
-    )
-    blur: float  # see `best_capital`
+    certain: float  # roughly, the sure part of the fixed costs, per unit of capital
+    price_spread: float  # see `best_capital`
 
 
 class Model(NamedTuple):
@@ -68,23 +71,43 @@ def technology(e: Economy, draws: Array) -> Technology:
     theta, delta_u, power, u_max = e.alpha / (1 - e.nu), 0.0, 1.0, 1.0
     if e.u_max is not None and e.variable_utilization:
         power = 1 + 1 / e.u_elasticity
-        delta_u = e.delta_u or e.user_cost / power
+        delta_u = e.delta_u or (e.interest + e.delta) / power
         worn_out = 1 + 0.99 * (1 - e.delta + a) / delta_u  # some capital must survive
         u_max = min(e.u_max, worn_out ** (1 / power))
     width = float(e.xi_bar / np.ptp(draws[0]))
     mean = float(-draws[0, 0] * width)
 
     # A cost that is certain, or nearly, puts kinks in the value, and so many low peaks in the
-    # plant's objective. The blur then moves a target by about one step of the grid.
-    certain = e.fixed_cost + e.disruption * e.user_cost / theta
-    certain += max(mean - 4 * width, 0)
+    # plant's objective. The spread of prices then moves a target by about one step of the grid.
+    per_capital = {"capital": 1.0, "profit": (e.interest + e.delta) / theta}
+    certain = max(mean - 4 * width, 0.0) + sum(
+        abs(getattr(e, name) - cost.off) * per_capital.get(cost.base, 0.0)
+        for name, cost in COSTS.items()
+    )
     rounded = np.clip(target_spacing(e) / e.k_step - 1, 0, 1)  # by continuous shocks
-    blur = max(float(1 - rounded) * min(certain / 5, e.k_step / 20), INDIFFERENCE)
+    spread = float(1 - rounded) * min(certain / 5, e.k_step / 20)
     return Technology(
-        *(e.gamma, e.delta, e.nu, theta, e.leisure, e.eis, a, b, e.chi),
-        *(e.convex, e.resale, e.fixed_cost, e.disruption),
-        *(delta_u, power, u_max, u_max**power, u_max**theta),
-        *(e.xi_bar, mean, width, certain, blur),
+        costs=Costs(**{name: getattr(e, name) for name in _GOODS_COSTS}),
+        only_hours=not e.has_cost("investment", "capital", "profit"),
+        one_target=not e.has_cost("investment"),
+        delta_u=delta_u,
+        wear_power=power,
+        u_max=u_max,
+        wear_max=u_max**power,
+        profit_factor_max=u_max**theta,
+        gamma=e.gamma,
+        delta=e.delta,
+        nu=e.nu,
+        theta=theta,
+        leisure=e.leisure,
+        a=a,
+        b=b,
+        chi=e.chi,
+        xi_bar=e.xi_bar,
+        xi_mean=mean,
+        xi_width=width,
+        certain=certain,
+        price_spread=max(spread, INDIFFERENCE),
     )
 
 
@@ -106,15 +129,9 @@ def standard_draws(economy: Economy) -> Array:
 
 
 @inlined
-def without_other_costs(t: Technology) -> Technology:
-    """Switch off utilization and every cost but ξ, in constants that the compiler can drop."""
-    return Technology(
-        t.gamma, t.delta, t.nu, t.theta, t.leisure, t.eis, t.a, t.b, t.chi,
-        convex=0.0, resale=1.0, fixed_cost=0.0, disruption=0.0, delta_u=0.0,
-        wear_power=1.0, u_max=1.0, wear_max=1.0, boost_max=1.0,
-        xi_bar=t.xi_bar, xi_mean=t.xi_mean, xi_width=t.xi_width,
-        certain=t.certain, blur=t.blur,
-    )  # fmt: skip
+def known_to_cost_only_hours(tech: Technology) -> Technology:
+    """Restate the first four fields as constants, so that the compiler drops their arithmetic."""
+    return Technology(_NO_COSTS, True, True, 0.0, *tech[4:])
 
 
 @inlined

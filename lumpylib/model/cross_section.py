@@ -12,11 +12,12 @@ from numpy.typing import ArrayLike
 from ..errors import GridError
 from . import _checks, _distribution
 from ._checks import Array
-from ._decide import OUTCOMES, Records
+from ._decide import OUTCOMES, Records, supply
 from ._problem import PlantProblem
 from ._rates import branches, shares
 from ._technology import Plants
 from .economy import Economy
+from .prices import Prices
 
 __all__ = ["CrossSection"]
 
@@ -24,7 +25,7 @@ __all__ = ["CrossSection"]
 COLUMNS = (
     "productivity", "price", "output", "consumption", "investment", "capital", "hours",
     "investment_rate", "adjusting_share", "utilization", "wage", "target",
-    "adjustment_hours", "adjuster_investment", "adjustment_goods",
+    "adjustment_hours", "adjuster_investment", "adjustment_goods", "revenue",
 )  # fmt: skip
 
 #: The rows of a table of business-cycle moments. Output must come first.
@@ -34,31 +35,32 @@ CYCLE_SERIES = (
 
 
 def aggregate_columns(
-    economy: Economy, z: Any, price: Any, totals: Array
+    economy: Economy, prices: Prices, price: Any, totals: Array
 ) -> dict[str, Any]:
     """Return the `COLUMNS` from the plants' totals, for one period or a row for each."""
-    columns = dict(zip(OUTCOMES, totals.T, strict=True))
+    x = dict(zip(OUTCOMES, totals.T, strict=True))
     wage = economy.leisure / price
-    columns |= {
-        "productivity": z,
+    hours = economy.nu * x["output"] / wage + x["adjustment_hours"]
+    taxable = x["output"] - wage * hours - x["adjustment_goods"]
+    relief = (prices.subsidy + prices.tax * prices.allowance) * x["investment"]
+    x |= {
+        "productivity": prices.productivity,
         "price": price,
         "wage": wage,
-        "consumption": columns["output"]
-        - columns["investment"]
-        - columns["adjustment_goods"],
-        "hours": economy.nu * columns["output"] / wage + columns["adjustment_hours"],
-        "investment_rate": columns["investment"] / columns["capital"],
+        "consumption": supply(totals.T),
+        "hours": hours,
+        "investment_rate": x["investment"] / x["capital"],
+        "revenue": prices.tax * taxable - relief,
     }
-    return {name: columns[name] for name in COLUMNS}
+    return {name: x[name] for name in COLUMNS}
 
 
 def aggregate_table(
-    economy: Economy, z: Array, price: Array, totals: Array
+    economy: Economy, prices: Prices, price: Array, totals: Array
 ) -> pd.DataFrame:
     """Return the `COLUMNS` with a row for each period."""
-    return pd.DataFrame(aggregate_columns(economy, z, price, totals)).rename_axis(
-        "period"
-    )
+    columns = aggregate_columns(economy, prices, price, totals)
+    return pd.DataFrame(columns).rename_axis("period")
 
 
 def _aggregate(name: str, doc: str) -> Any:
@@ -91,9 +93,15 @@ class CrossSection:
     distribution : ndarray
         The mass of plants at each productivity and capital, at the start of the period.
     price : float
-        The household's marginal utility of consumption.
+        The utils in a good, ``leisure / wage``: the household's marginal utility of consumption.
     productivity, subsidy : float
         Aggregate productivity, and the share of investment that a subsidy pays.
+    tax, allowance : float
+        This period's; see `Economy`.
+    interest : float
+        The rate from this period to the next. It is NaN where tomorrow's price is uncertain.
+    long_run : tuple or None
+        The given prices to which the economy returns, or None if they are the household's.
     continuation : ndarray, shape (2, n_eps, n_k)
         The level and the slope of the discounted expected value of tomorrow's capital, in utils.
     """
@@ -104,6 +112,15 @@ class CrossSection:
     price: float  # type: ignore[misc]
     productivity: float = 1.0
     subsidy: float = 0.0
+    tax: Any = None  # these three default to the economy's
+    allowance: Any = None
+    interest: Any = None
+    long_run: Prices | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("tax", "allowance", "interest"):
+            if getattr(self, name) is None:
+                object.__setattr__(self, name, getattr(self.economy, name))
 
     output = _aggregate("output", "Aggregate output.")
     consumption = _aggregate(
@@ -123,6 +140,10 @@ class CrossSection:
     wage = _aggregate("wage", "The real wage.")
     adjustment_hours = _aggregate("adjustment_hours", "Hours spent on fixed costs.")
     adjustment_goods = _aggregate("adjustment_goods", "Adjustment costs paid in goods.")
+    revenue = _aggregate(
+        "revenue",
+        "Tax less subsidy. Deductions count when they are earned, at their present value.",
+    )
     adjuster_investment = _aggregate(
         "adjuster_investment", "Total investment by adjusters."
     )
@@ -189,8 +210,8 @@ class CrossSection:
         With a convex cost or a loss on resale that depends on the plant's capital, as
         ``decision.target`` shows. This is then the mean over the plants that adjust.
         """
-        d, e = self._decision, self.economy
-        if e.convex == 0 and e.resale == 1:
+        d = self._decision
+        if not self.economy.has_cost("investment"):
             return d["target"][:, 0].copy()
         weights = (self.distribution + 1e-200) * (d["hazard"] + 1e-100)
         return np.average(d["target"], axis=1, weights=weights)
@@ -234,13 +255,42 @@ class CrossSection:
     # The rest serves the solvers and the experiments. It has no docstrings, which keeps it out of
     # the reference.
 
-    def decide(self, plants: Plants) -> Records:
-        return self.problem.decide(
-            self.continuation, self.price, self.productivity, self.subsidy, plants
+    @classmethod
+    def at(
+        cls,
+        problem: PlantProblem,
+        continuation: Array,
+        mass: Array,
+        price: float,
+        prices: Prices,
+        **others: Any,
+    ) -> Self:  # the wage is read from ``price``
+        named = prices._asdict()
+        del named["wage"]
+        return cls(problem, continuation, mass, price, **named, **others)
+
+    @property
+    def prices(self) -> Prices:
+        return Prices(
+            productivity=float(self.productivity),
+            wage=self.economy.leisure / self.price,
+            interest=float(self.interest),
+            subsidy=float(self.subsidy),
+            tax=float(self.tax),
+            allowance=float(self.allowance),
         )
 
+    @property
+    def usual_interest(
+        self,
+    ) -> float:  # this period's if it is known, or else the steady state's
+        return self.economy.interest if np.isnan(self.interest) else self.interest
+
+    def decide(self, plants: Plants) -> Records:
+        return self.problem.decide(self.continuation, self.prices, plants)
+
     def demand_slope(self, step: float) -> float:  # see `analysis.interest_elasticity`
-        gross = self.economy.gamma / self.economy.beta
+        gross = 1 + self.usual_interest
         cheap, dear = (
             replace(self, continuation=self.continuation * gross / (gross + change))
             for change in (-step, step)
@@ -258,7 +308,7 @@ class CrossSection:
     def totals(self) -> Array:  # the OUTCOMES
         return self._step[0].copy()
 
-    def knowing(self, totals: Array, next_distribution: Array) -> Self:
+    def with_step(self, totals: Array, next_distribution: Array) -> Self:
         object.__setattr__(self, "_step", (totals, next_distribution))  # saves work
         return self
 
@@ -268,23 +318,22 @@ class CrossSection:
 
     @cached_property
     def _step(self) -> tuple[Array, Array]:
-        period = self.price, self.productivity, self.subsidy
-        return self.problem.step_forward(self.continuation, self.distribution, *period)
+        return self.problem.step_forward(
+            self.continuation, self.distribution, self.prices
+        )
 
     @cached_property
     def _aggregates(self) -> dict[str, float]:
-        return aggregate_columns(
-            self.economy, self.productivity, self.price, self.totals
-        )
+        return aggregate_columns(self.economy, self.prices, self.price, self.totals)
 
 
 def table_of(sections: Iterable[CrossSection]) -> pd.DataFrame:
     """Return the aggregates of a sequence of periods, keeping none of their plants."""
     rows = []
     for section in sections:
-        rows.append((section.productivity, section.price, section.totals))
-    z, price, totals = (np.array(column) for column in zip(*rows, strict=True))
-    return aggregate_table(section.economy, z, price, totals)
+        rows.append((section.prices, section.price, section.totals))
+    prices, price, totals = (np.array(column) for column in zip(*rows, strict=True))
+    return aggregate_table(section.economy, Prices._make(prices.T), price, totals)
 
 
 #: Where a path begins: a cross-section, a pair ``(k, mass)``, or a mass on the solver's own grid.

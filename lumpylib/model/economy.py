@@ -3,7 +3,7 @@
 import dataclasses
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -28,17 +28,28 @@ _RANGES = {
     "rho_eps": "[0, 1)",
     "sigma_eps": "[0, 1)",
     "eps_width": "(0, 10]",
-    "xi_bar": "[0, inf)",
-    "convex": "[0, inf)",
-    "resale": "[0, 1]",
-    "fixed_cost": "[0, inf)",
-    "disruption": "[0, 1)",
     "chi": "[0, 1]",
+    "tax": "[0, 1)",
+    "allowance": "[0, 2]",
     "u_elasticity": "[0, inf)",
     "k_step": "[0.0005, 0.25]",
     "eps_step": "[0.01, 1]",
 }
-_NO_COSTS = {"xi_bar": 0, "convex": 0, "resale": 1, "fixed_cost": 0, "disruption": 0}
+
+
+class Cost(NamedTuple):
+    """What the rest of the library must know of an adjustment cost."""
+
+    off: float  # the value that switches it off
+    allowed: str
+    #: A cost on ``"investment"`` changes the price of the last unit of capital. The others are
+    #: paid for leaving the band: in ``"hours"``, or as a share of ``"capital"`` or ``"profit"``.
+    base: str
+
+
+def _cost(off: float, allowed: str, base: str) -> Any:
+    """Declare a field of `Economy` to be an adjustment cost."""
+    return dataclasses.field(default=off, metadata={"cost": Cost(off, allowed, base)})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,6 +105,11 @@ class Economy:
     fixed_cost, disruption : float
         Leaving the free range costs, in goods, ``fixed_cost`` times capital and the share
         ``disruption`` of the period's profit.
+    tax, allowance : float
+        The tax rate on profit less adjustment costs, and the present value of the deductions that
+        a unit of investment earns (see `depreciation_allowance`). A unit then costs
+        ``1 - tax * allowance``, and a plant that sells pays the difference back. Revenue is
+        returned as a lump sum. With ``allowance=1`` the tax changes no decision.
     band : float or pair of floats
         The free range ``(a, b)`` of ``i / k``. A single number ``b`` means ``(-b, b)``.
     chi : float
@@ -123,7 +139,7 @@ class Economy:
     sigma_eps: float = 0.0
     n_eps: int = 15
     eps_width: float = 3.0
-    xi_bar: float = 0.0
+    xi_bar: float = _cost(0.0, "[0, inf)", base="hours")
     xi_beta: tuple[float, float] | None = None
     band: float | tuple[float, float] = 0.0
     chi: float = 0.0
@@ -131,17 +147,20 @@ class Economy:
     u_elasticity: float = 1.0
     delta_u: float | None = None
     k_step: float = 0.02
-    convex: float = 0.0
-    resale: float = 1.0
-    fixed_cost: float = 0.0
-    disruption: float = 0.0
+    convex: float = _cost(0.0, "[0, inf)", base="investment")
+    resale: float = _cost(1.0, "[0, 1]", base="investment")
+    fixed_cost: float = _cost(0.0, "[0, inf)", base="capital")
+    disruption: float = _cost(0.0, "[0, 1)", base="profit")
     eps_process: str | MarkovChain = "tauchen"
     eps_step: float = 1 / 3
+    tax: float = 0.0
+    allowance: float = 0.0
 
     def __post_init__(self) -> None:
+        ranges = _RANGES | {name: cost.allowed for name, cost in COSTS.items()}
         clean: dict[str, Any] = {
             name: _checks.number(name, getattr(self, name), interval)
-            for name, interval in _RANGES.items()
+            for name, interval in ranges.items()
         }
         clean["n_eps"] = _checks.count("n_eps", self.n_eps, most=_checks.MOST_STATES)
         if self.n_z is not None:
@@ -171,6 +190,11 @@ class Economy:
             raise ValueError(
                 f"alpha + nu must be in (0, 1), not {self.alpha + self.nu:g}"
             )
+        if self.tax * self.allowance >= 1:
+            raise ValueError(
+                f"tax * allowance must be in [0, 1), not {self.tax * self.allowance:g}: "
+                "the deductions would pay for the whole investment"
+            )
         for name, chain in (("eps", self.eps_chain), ("z", self.z_chain)):
             if (
                 chain
@@ -194,7 +218,15 @@ class Economy:
 
     def frictionless(self) -> "Economy":
         """Return a copy with every adjustment cost off."""
-        return self.replace(**_NO_COSTS)
+        return self.replace(**{name: cost.off for name, cost in COSTS.items()})
+
+    def has_cost(
+        self, *bases: str
+    ) -> bool:  # whether any with such a `Cost.base` is on
+        return any(
+            cost.base in bases and getattr(self, name) != cost.off
+            for name, cost in COSTS.items()
+        )
 
     @property
     def band_limits(self) -> tuple[float, float]:
@@ -202,9 +234,18 @@ class Economy:
         return self.band if isinstance(self.band, tuple) else (-self.band, self.band)
 
     @property
+    def interest(self) -> float:
+        r"""The interest rate of the household's steady state, :math:`\gamma / \beta - 1`."""
+        return self.gamma / self.beta - 1
+
+    @property
     def user_cost(self) -> float:
-        r"""The steady-state user cost of capital, :math:`\gamma / \beta - 1 + \delta`."""
-        return self.gamma / self.beta - 1 + self.delta
+        r"""Hall and Jorgenson's user cost of capital, at that interest rate :math:`r`.
+
+        .. math:: (r + \delta) \, (1 - \text{tax} \cdot \text{allowance}) / (1 - \text{tax})
+        """
+        tax_term = (1 - self.tax * self.allowance) / (1 - self.tax)
+        return (self.interest + self.delta) * tax_term
 
     @property
     def variable_utilization(self) -> bool:
@@ -259,6 +300,14 @@ class Economy:
         return z
 
 
+#: Every adjustment cost, by name.
+COSTS: dict[str, Cost] = {
+    field.name: field.metadata["cost"]
+    for field in dataclasses.fields(Economy)
+    if "cost" in field.metadata
+}
+
+
 def target_spacing(e: Economy) -> float:
     """Return the stretch of log capital that one state stands for, if shocks are continuous.
 
@@ -267,8 +316,3 @@ def target_spacing(e: Economy) -> float:
     if e.eps_process != "continuous":
         return 0.0
     return e.eps_step * e.sigma_eps * e.rho_eps / (1 - e.alpha - e.nu)
-
-
-def supporting(economy: Economy, wage: float, consumption: float) -> Economy:
-    """Return the economy whose household, at this consumption, asks for this wage."""
-    return economy.replace(leisure=wage * consumption ** (-1 / economy.eis))

@@ -20,7 +20,7 @@ def frictionless_targets(economy: Economy, price: float) -> Array:
 
     .. math::
         \alpha \, E[\varepsilon'^{1/(1-\nu)} \mid \varepsilon] \, (\nu / w)^{\nu/(1-\nu)}
-        k'^{\alpha/(1-\nu) - 1} = \gamma / \beta - 1 + \delta.
+        k'^{\alpha/(1-\nu) - 1} = \text{user cost}.
     """
     alpha, nu, chain = economy.alpha, economy.nu, economy.eps_chain
     expected = chain.transition @ chain.values ** (1 / (1 - nu))

@@ -112,9 +112,7 @@ def _decide_between_states(section: CrossSection, eps: Array, k: Array) -> Recor
         decisions.append(
             own.decide(
                 weights(np.log(eps[batch])) @ w,
-                section.price,
-                section.productivity,
-                section.subsidy,
+                section.prices,
                 own.plants(np.arange(own.shape[0]), k[batch]),
             )
         )

@@ -1,12 +1,15 @@
 r"""The plant's problem, written once for every solver.
 
-Values are in the household's utils. Write :math:`W(\varepsilon, k')` for the discounted expected
-value of starting tomorrow with :math:`k'` (the *continuation*), and :math:`q` for the price of
-investment, which is one less any subsidy. With labour chosen optimally, profit is
-:math:`\pi = A (u k)^\theta` with :math:`\theta = \alpha / (1 - \nu)`. A *move* is a choice of
-:math:`k'` and of utilization :math:`u`, and it is worth
+Values are counted at :math:`\varphi / w` to the good, which for the household is its marginal
+utility, so we call the units *utils*. Write :math:`W(\varepsilon, k')` for the discounted expected
+value of starting tomorrow with :math:`k'` (the *continuation*). With labour chosen optimally,
+profit is :math:`\pi = A (u k)^\theta` with :math:`\theta = \alpha / (1 - \nu)`. A *move* is a
+choice of :math:`k'` and of utilization :math:`u`, and it is worth
 
 .. math:: p \, (\pi - q i - \text{adjustment goods}) + W(\varepsilon, k').
+
+Here :math:`p = (1 - \text{tax}) \, \varphi / w` is the worth of a unit of profit, and :math:`q`
+is the `investment_price`. Both come from the dividend in ``prices.py``.
 
 A plant finds its best *paid* move, anywhere, and its best *free* move, inside the band. It pays
 when the difference in value, counted in hours, exceeds its draw of :math:`\xi`.
@@ -23,6 +26,7 @@ from .._compile import helper, inlined
 from ._checks import Array
 from ._search import Choice, Outlay, best_capital, choose, cost
 from ._technology import Technology
+from .prices import Prices, investment_price
 
 __all__: list[str] = []
 
@@ -34,6 +38,7 @@ class Plant(NamedTuple):
     profit: float  # at u = 1
     p: float
     q: float
+    wage: float
 
 
 class Use(NamedTuple):
@@ -41,7 +46,7 @@ class Use(NamedTuple):
 
     u: float
     wear: float  # u ** (1 + 1 / e), in which depreciation is linear
-    boost: float  # u ** theta, which multiplies profit
+    profit_factor: float  # u ** theta, which multiplies profit
 
 
 class Outcome(NamedTuple):
@@ -68,10 +73,18 @@ NORMAL = Use(1.0, 1.0, 1.0)
 
 
 @inlined
-def profitability(tech: Technology, z: float, p: float) -> float:
-    """Return A at ε = 1, when labour is hired at the wage ``leisure / p``."""
-    nu = tech.nu
-    return (1 - nu) * (z * (nu * p / tech.leisure) ** nu) ** (1 / (1 - nu))
+def unit_plant(tech: Technology, prices: Prices, eps: float) -> Plant:
+    """Return the plant with k = 1 and ε ** (1 / (1 - ν)) = ``eps``. Its profit is A."""
+    nu, wage = tech.nu, prices.wage
+    return Plant(
+        k=1.0,
+        profit=(1 - nu)
+        * (prices.productivity * (nu / wage) ** nu) ** (1 / (1 - nu))
+        * eps,
+        p=(1 - prices.tax) * tech.leisure / wage,
+        q=investment_price(prices),
+        wage=wage,
+    )
 
 
 @inlined
@@ -82,9 +95,9 @@ def outlay(tech: Technology, plant: Plant, use: Use) -> Outlay:
     price = plant.p * tech.gamma  # a unit of k' takes gamma goods
     return Outlay(
         buy=price * plant.q,
-        sell=price * (plant.q - (1 - tech.resale)),
+        sell=price * (plant.q - (1 - tech.costs.resale)),
         stay=left / tech.gamma * plant.k,
-        bend=price * tech.convex * tech.gamma / plant.k,
+        convexity=price * tech.costs.convex * tech.gamma / plant.k,
         rest=maintained / tech.gamma * plant.k,
     )
 
@@ -97,23 +110,13 @@ def band(tech: Technology, plant: Plant, use: Use) -> tuple[float, float]:
 
 
 @inlined
-def one_target(tech: Technology) -> bool:
-    """Whether a unit of k' always costs the same, so that a target depends only on ε."""
-    return tech.convex == 0 and tech.resale == 1
-
-
-@inlined
-def costs_only_hours(tech: Technology) -> bool:
-    """Whether ξ is the only cost of adjusting."""
-    return one_target(tech) and tech.fixed_cost == tech.disruption == 0
-
-
-@inlined
 def paid_move(
     tech: Technology, plant: Plant, use: Use, grid: Array, w: Array, j: int
 ) -> Choice:
     """Return the best k' of a plant that pays, searching from interval ``j`` of the grid."""
-    return best_capital(grid, w, outlay(tech, plant, use), 0.0, np.inf, tech.blur, j)
+    return best_capital(
+        grid, w, outlay(tech, plant, use), 0.0, np.inf, tech.price_spread, j
+    )
 
 
 @inlined
@@ -143,7 +146,9 @@ def search(
     Plants indifferent between two peaks in the band go to their mean.
     """
     low, high = (0.0, np.inf) if paid else band(tech, plant, use)
-    return best_capital(grid, w, outlay(tech, plant, use), low, high, tech.blur, j)
+    return best_capital(
+        grid, w, outlay(tech, plant, use), low, high, tech.price_spread, j
+    )
 
 
 @inlined
@@ -158,10 +163,10 @@ def best_use(tech: Technology, plant: Plant, paid: bool, price: float) -> Use:
 
     With m = 1 + 1 / e, the condition is θ π u^θ = price k δ_u m u^m.
     """
-    profit = plant.profit * (1 - tech.disruption if paid else 1.0)
+    profit = plant.profit * (1 - tech.costs.disruption if paid else 1.0)
     ratio = tech.theta * profit / (price * plant.k * tech.delta_u * tech.wear_power)
-    if ratio * tech.boost_max >= tech.wear_max:
-        return Use(tech.u_max, tech.wear_max, tech.boost_max)
+    if ratio * tech.profit_factor_max >= tech.wear_max:
+        return Use(tech.u_max, tech.wear_max, tech.profit_factor_max)
     u = ratio ** (1 / (tech.wear_power - tech.theta))
     return Use(u, wear(tech, u), wear(tech, u) / ratio)
 
@@ -184,13 +189,15 @@ def utilized_move(
     method finds the u that implies itself, from a guess at the ``slope`` of the error. The last
     result is a better guess at that slope, for the next plant.
     """
-    if paid and one_target(tech):  # wear is made good at the price of investment
+    if paid and tech.one_target:  # wear is made good at the price of investment
         return target, best_use(tech, plant, paid, plant.q), slope
     low, high, last, last_gap, best, found = 0.0, tech.u_max, 0.0, 0.0, NORMAL, False
     for attempt in range(100):
-        # The boost matters only at the end, when u is next to the best.
-        use = Use(u, wear(tech, u), best.boost * (1 + tech.theta * (u / best.u - 1)))
-        if one_target(tech):
+        # u ** θ matters only at the end, when its tangent at the best u is exact enough.
+        use = Use(
+            u, wear(tech, u), best.profit_factor * (1 + tech.theta * (u / best.u - 1))
+        )
+        if tech.one_target:
             choice = free_move(tech, plant, use, grid, w, j, target)
         else:
             choice = search(tech, plant, use, grid, w, j, paid)
@@ -217,18 +224,19 @@ def outcome(
 ) -> Outcome:
     """Return what comes of a move."""
     c, p, k_next = outlay(tech, plant, use), plant.p, choice.k
-    profit, i = plant.profit * use.boost, tech.gamma * (k_next - c.stay)
+    profit, i = plant.profit * use.profit_factor, tech.gamma * (k_next - c.stay)
     lost = fee = convex = variable = 0.0
     price, spent = c.buy, c.buy * (k_next - c.stay)
-    if not costs_only_hours(tech):
+    if not tech.only_hours:
         if paid:
-            lost, fee = tech.disruption * profit, tech.fixed_cost * plant.k
+            lost, fee = tech.costs.disruption * profit, tech.costs.fixed_cost * plant.k
         spent = cost(c, k_next) + p * fee
-        convex = c.bend * (k_next - c.rest)  # the convex cost of the last unit
+        convex = c.convexity * (k_next - c.rest)  # the convex cost of the last unit
         lost_on_sales = (c.buy - c.sell) * max(c.stay - k_next, 0.0)
         variable = (convex * (k_next - c.rest) / 2 + lost_on_sales) / p
-        # The price of the last unit invested: that of buying or of selling, or between them at
-        # i = 0. The term in i pushes it to the right end otherwise, with no jump.
+        # The price of the last unit invested is that of buying if i > 0, and of selling if i < 0.
+        # At i = 0 it is W' less the convex cost, which lies between them. Adding a multiple of i
+        # and clipping gives all three cases with no branch.
         price = min(max(choice.slope - convex + 10 * p * i / plant.k, c.sell), c.buy)
     # The shadow price of k'. Only the band can part it from the marginal cost.
     shadow = price + convex if paid else choice.slope
@@ -238,7 +246,8 @@ def outcome(
         goods=variable + lost + fee,
         fixed=lost + fee,
         value=p * (profit - lost) - spent + choice.level,
-        # The envelope theorem: scale k and k' together, and only profit fails to keep pace.
+        # Costs are homogeneous in (k, k'), so by the envelope theorem
+        # k V_k = p θ π - (what is spent) + k' (the shadow price of k').
         k_slope=p * tech.theta * (profit - lost) - spent + shadow * k_next,
         # Maintenance buys back a share chi of the wear, and the rest comes out of k'.
         wear_price=(tech.chi * price + (1 - tech.chi) * shadow) / (p * tech.gamma),
@@ -247,7 +256,7 @@ def outcome(
 
 @inlined
 def margin(
-    tech: Technology, p: float, cell: float, paid: Outcome, free: Outcome
+    tech: Technology, plant: Plant, cell: float, paid: Outcome, free: Outcome
 ) -> Margin:
     """Compare the two moves. The plant pays if it draws less than the result's ``draw``.
 
@@ -255,9 +264,10 @@ def margin(
     the plants at a point of the grid stand for a whole cell, across which the gain varies. If it
     varies more than ξ does, that spread divides them.
     """
-    certain = p * paid.fixed / tech.leisure
-    gain = max((paid.value - free.value) / tech.leisure, -certain)
-    across = abs(paid.k_slope - free.k_slope) * cell / tech.leisure
+    hour = plant.p * plant.wage  # in utils
+    certain = paid.fixed / plant.wage
+    gain = max((paid.value - free.value) / hour, -certain)
+    across = abs(paid.k_slope - free.k_slope) * cell / hour
     spread = max(tech.xi_width, min(across, 2 * (certain + tech.xi_mean)))
     excess = gain - tech.xi_mean
     draw = excess / spread if spread > 0 else (1.0 if excess >= 0 else -1.0)
@@ -266,11 +276,11 @@ def margin(
 
 @inlined
 def option(
-    tech: Technology, m: Margin, hazard: float, luck: float
+    tech: Technology, m: Margin, hazard: float, partial_mean: float
 ) -> tuple[float, float]:
     """Return the hours that a plant expects to pay, and what the option to pay is worth in hours.
 
-    ``hazard`` is the chance of a draw below the margin, and ``luck`` is E[draw; draw < margin].
+    ``hazard`` is the chance of a draw below the margin; ``partial_mean`` is E[draw; draw < margin].
     """
-    hours = hazard * tech.xi_mean + luck * tech.xi_width
-    return hours, hazard * (m.gain - tech.xi_mean) - luck * m.spread
+    hours = hazard * tech.xi_mean + partial_mean * tech.xi_width
+    return hours, hazard * (m.gain - tech.xi_mean) - partial_mean * m.spread

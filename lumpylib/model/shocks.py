@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.optimize import brentq
 from scipy.sparse.csgraph import connected_components
 from scipy.special import ndtr
 
@@ -133,11 +132,11 @@ def gaussian(rho: float, sigma: float, step: float, width: float) -> MarkovChain
     points = np.arange(-half, half + 1)
     fading = np.minimum(reach + 1 - np.abs(points), 1)
     return MarkovChain(
-        np.exp(sigma * step * points), _normal_moves(step * points, rho, fading)
+        np.exp(sigma * step * points), normal_moves(step * points, rho, fading)
     )
 
 
-def _normal_moves(x: Array, rho: float, weights: Array | float = 1.0) -> Array:
+def normal_moves(x: Array, rho: float, weights: Array | float = 1.0) -> Array:
     """Return transitions between points, which are measured in innovations."""
     density = weights * np.exp(-((x - rho * x[:, None]) ** 2) / 2)
     density[density < 1e-30] = 0  # arithmetic on far smaller numbers is slow
@@ -175,56 +174,6 @@ def checked_chain(name: str, chain: Any) -> MarkovChain:
         raise ValueError(f"{name} must be able to reach every state from every other")
     values.flags.writeable = matrix.flags.writeable = False
     return MarkovChain(values, matrix)
-
-
-def riskier(chain: MarkovChain, multiple: float) -> Array:
-    """Return transitions, on the same states, whose innovations are ``multiple`` times as large.
-
-    Every move in logs is stretched about its expected value, and lands on the two states around
-    it by a lottery. The ends of the chain cut some moves short and the lottery adds noise, so the
-    stretch is the one that makes the standard deviation of innovations come out right.
-    """
-    if multiple == 1:
-        return chain.transition
-    logs = np.log(chain.values)
-    if len(np.unique(logs)) < max(len(logs), 2):
-        raise ValueError("uncertainty needs plant risk, in states that all differ")
-    mean, order = (chain.transition @ logs)[:, None], logs.argsort()
-
-    def stretched(factor: float) -> Array:
-        landing = mean + factor * (logs - mean)
-        lottery = [
-            np.interp(landing, logs[order], order == j) for j in range(len(logs))
-        ]
-        return (chain.transition * lottery).sum(axis=2).T
-
-    def size(factor: float) -> float:
-        return _innovation_sd(chain, stretched(factor))
-
-    unit = size(1)
-    least, most = size(0) / unit, size(10 * multiple + 10) / unit
-    if not least <= multiple <= most:
-        raise ValueError(
-            f"uncertainty must be in [{least:.2f}, {most:.2f}] on this chain, not {multiple:g}. "
-            "Raise n_eps and eps_width"
-        )
-    return stretched(brentq(lambda f: size(f) - multiple * unit, 0, 10 * multiple + 10))
-
-
-def riskier_normal(chain: MarkovChain, rho: float, sigma: float) -> Array:
-    """Return transitions on the points of a `gaussian` chain, for innovations of another size."""
-    moves = _normal_moves(np.log(chain.values) / sigma, rho)
-    if _innovation_sd(chain, moves) < 0.98 * sigma:
-        raise ValueError(
-            f"uncertainty is too large: the ends of the chain cut off shocks of {sigma:.3g}. "
-            "Raise eps_width"
-        )
-    return moves
-
-
-def _innovation_sd(chain: MarkovChain, moves: Array) -> float:
-    logs = np.log(chain.values)
-    return float(np.sqrt(chain.stationary @ (moves @ logs**2 - (moves @ logs) ** 2)))
 
 
 def ar1(rho: float, innovations: Array) -> Array:

@@ -10,6 +10,7 @@ from ._forecasts import Rules, Sample
 from ._krusell_smith import Z_POINTS, Record, converge, linear_sample, moment_axes
 from ._simulation import Beliefs
 from ._states import AggregateGrid, chebyshev_axis
+from .block import plant_block
 from .linear import LinearSolution, linearize
 from .methods import solve
 from .paths import Transition, impulse_response, transition
@@ -26,6 +27,7 @@ __all__ = [
     "accuracy",
     "impulse_response",
     "linearize",
+    "plant_block",
     "solve",
     "steady_state",
     "sweep",

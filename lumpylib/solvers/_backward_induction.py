@@ -13,7 +13,7 @@ from tqdm import tqdm
 
 from .._anderson import Anderson
 from ..errors import ConvergenceError
-from ..model import Array, PlantProblem, Plants, clear, uncleared
+from ..model import Array, Market, Plants
 from ._forecasts import Rules, Sample
 from ._krusell_smith import (
     Z_POINTS,
@@ -24,7 +24,7 @@ from ._krusell_smith import (
     scaled_continuations,
 )
 from ._monotone import monotone_cubic
-from ._simulation import CLEARED, Beliefs, Simulation
+from ._simulation import CLEARED, Beliefs, Simulation, node_prices
 from ._states import AggregateGrid
 from .linear import BURN_IN, around
 from .steady import SteadyState
@@ -83,22 +83,23 @@ def _induct(
                 table[node] = tomorrow[i](forecasts[node, 0])
             else:
                 forecasts[node], table[node] = _equilibrium(
-                    problem,
+                    steady,
                     tomorrow[i],
                     references[j],
-                    z,
-                    forecasts[node],
-                    slopes[node],
-                    precision,
+                    z=z,
+                    guess=forecasts[node],
+                    slopes=slopes[node],
+                    tolerance=precision,
                 )
-        today = problem.step_back_each(table, np.exp(forecasts[:, 1]), states.z)
+        prices = node_prices(steady, states, forecasts)
+        today = problem.step_back_each(table, prices, steady.economy.beta)
         change = problem.distance(today - values, steady.price)
         if step <= _TRUSTING_STEPS:
             values = today
             continue
         if change < tolerance:
             beliefs = Beliefs(states, forecasts, table)
-            beliefs.check_targets(problem)
+            beliefs.check_targets(steady)
             return beliefs, step
         values = anderson.next(values, today - values)
         bar.total = max(bar.total, step + 1)
@@ -116,7 +117,7 @@ def reference(steady: SteadyState, capital: float) -> Plants:
 
 
 def _equilibrium(
-    problem: PlantProblem,
+    steady: SteadyState,
     continuation_at: Callable[[float], Array],
     plants: Plants,
     z: float,
@@ -129,16 +130,16 @@ def _equilibrium(
     The second result is the continuation at that K'. The ``slopes`` are updated in place.
     """
     expected, log_price = guess.tolist()
-    last, last_error, cleared = np.nan, np.nan, max(tolerance / 2, CLEARED)
+    last, last_error = np.nan, np.nan
+    problem, prices = steady.problem, steady.prices._replace(productivity=z)
+    market = Market(steady.household, max(tolerance / 2, CLEARED))
     for _ in range(50):
         continuation = continuation_at(expected)
-        log_price, slopes[0], miss, _, mass = clear(
-            *(problem.model, problem.transition, continuation, plants),
-            *(z, 1.0, log_price, slopes[0], cleared, 0.0),
+        found = problem.clear(
+            continuation, plants, prices, market, log_price=log_price, slope=slopes[0]
         )
-        if miss:
-            raise uncleared(miss)
-        error = float(np.log(mass.sum(axis=0) @ problem.grid)) - expected
+        log_price, slopes[0] = found.log_price, found.slope
+        error = float(np.log(found.mass.sum(axis=0) @ problem.grid)) - expected
         if abs(error) < tolerance:
             return np.array([expected, log_price]), continuation
         if (error - last_error) * (expected - last) < 0:

@@ -8,6 +8,7 @@ import pandas as pd
 from ..errors import AccuracyWarning, InfeasibleWarning
 from ..model import CrossSection
 from ..model.economy import target_spacing
+from .steady import SteadyState
 
 _LARGEST_RISE = 20  # in investment, as a multiple of the steady state's
 
@@ -32,13 +33,23 @@ def check_path(path: pd.DataFrame, steady: CrossSection) -> pd.DataFrame:
     return path
 
 
+def check_household(steady: SteadyState) -> SteadyState:
+    """Return a steady state, if a household could be content with it."""
+    if steady.consumption <= 0:
+        raise ValueError(
+            "at these prices plants leave nothing to consume, so no household would choose them: "
+            "use prices='fixed'"
+        )
+    return steady
+
+
 def check_derivative(section: CrossSection, remedy: str) -> None:
     """Warn if the response to a tiny shock is set by the grids."""
     if section.investment <= 0:
         return
     e = section.economy
     # A gap x in log capital costs curvature x² / 2 a period, for each unit of capital.
-    curvature = (1 - e.alpha / (1 - e.nu)) * e.user_cost
+    curvature = (1 - e.alpha / (1 - e.nu)) * (section.usual_interest + e.delta)
     # The larger change in the interest rate moves a frictionless target by two points of the grid.
     tiny, finite = (section.demand_slope(x) for x in (1e-5, 2 * e.k_step * curvature))
     if abs(tiny - finite) > 0.1 * abs(finite) or _switch_together(section, curvature):

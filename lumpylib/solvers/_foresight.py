@@ -1,5 +1,6 @@
-"""The path of prices that clears every market when plants foresee it."""
+"""Plants along a path of prices that they foresee, and the path that clears every market."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -7,8 +8,9 @@ from scipy.linalg import toeplitz
 
 from .._anderson import Anderson
 from ..errors import ConvergenceError
-from ..model import Array, CrossSection, clear, occupying
-from ._jacobians import Jacobians, with_consumption
+from ..model import Array, CrossSection, Market, PlantProblem, discount_factor, supply
+from ..model.household import demand, price_changes
+from ._jacobians import Jacobians
 from .steady import SteadyState
 
 _TOLERANCE = 1e-9  # on excess supply, as a share of consumption
@@ -19,85 +21,108 @@ class News(NamedTuple):
     """Where a path starts, and what plants learn at date 0; see `transition`."""
 
     mass: Array
-    log_z: Array
-    subsidy: Array
-    uncertainty: Array  # may be shorter than the others
+    changes: dict[str, Array]  # in the plants' inputs at each date; see `Prices.moved`
+    problems: list[PlantProblem]  # one for each date, as the size of shocks may change
 
 
-def follow(
-    steady: SteadyState, news: News, expected: Array, anchor: float = 0.0
-) -> tuple[list[CrossSection], Array, Array]:
-    """Return the plants in each period, the surprise in its log price, and its excess supply.
+def follow(steady: SteadyState, news: News, anchor: float = 0.0) -> list[CrossSection]:
+    """Return the plants in each period: values backwards from the steady state, then mass forwards.
 
-    Plants plan on the ``expected`` log prices, measured from the steady state's. With no
-    ``anchor`` those are the prices. With one, each period's price moves to clear the market of a
-    household whose demand is that much more elastic to a surprise.
+    With no ``anchor``, prices are as the news says. With one, plants plan on those, but each
+    period's wage moves to clear the market of a household whose demand is that much more elastic
+    to a surprise.
     """
-    tolerance = _TOLERANCE / 10 if anchor else np.inf
-    base, eis = steady.problem, steady.economy.eis
-    changed = {x: base.riskier(x) for x in set(news.uncertainty) - {1}}
-    problems = [changed.get(x, base) for x in news.uncertainty]
-    problems += [base] * (len(expected) - len(problems))
-    prices, z = steady.price * np.exp(expected), np.exp(news.log_z)
-    periods = np.column_stack([prices, z, news.subsidy]).tolist()
-
-    continuations = [steady.continuation]
-    for t in range(len(periods) - 1, 0, -1):
-        continuations.append(problems[t - 1].step_back(continuations[-1], *periods[t]))
-
-    sections, mass, slope, found = [], news.mass, 0.0, []
-    for problem, w, (guess, level, subsidy) in zip(
-        problems, reversed(continuations), periods, strict=True
-    ):
-        log_guess = np.log(guess)
-        log_price, slope, _, totals, following = clear(
-            *(problem.model, problem.transition, w, occupying(base.everyone, mass)),
-            *(level, 1 - subsidy, log_guess, slope, tolerance, anchor),
+    economy, rest = steady.economy, steady.prices
+    prices = rest.moved(**news.changes).periods()
+    discounts = [
+        discount_factor(economy, today, tomorrow)
+        for today, tomorrow in zip(prices, [*prices[1:], rest], strict=True)
+    ]
+    continuations = [
+        steady.continuation * (discounts[-1] / discount_factor(economy, rest, rest))
+    ]
+    for t in range(len(prices) - 1, 0, -1):
+        problem = news.problems[t - 1]
+        continuations.append(
+            problem.step_back(continuations[-1], prices[t], discounts[t - 1])
         )
-        price = guess * float(np.exp(log_price - log_guess))
-        section = CrossSection(problem, w, mass, price, level, subsidy)
-        sections.append(section.knowing(totals, mass := following))
-        found.append((log_price - log_guess, totals))
-    surprise, totals = map(np.array, zip(*found, strict=True))
-    supply = with_consumption(totals)[:, -1]
-    return sections, surprise, supply * (prices * np.exp(surprise)) ** eis - 1
+
+    market = Market(steady.household, _TOLERANCE / 10 if anchor else np.inf, anchor)
+    sections, mass, slope = [], news.mass, 0.0
+    for problem, w, today in zip(
+        news.problems, reversed(continuations), prices, strict=True
+    ):
+        price = steady.price * (rest.wage / today.wage)
+        guess = np.log(price)
+        found = problem.clear(
+            w, problem.holding(mass), today, market, log_price=guess, slope=slope
+        )
+        price *= float(np.exp(found.log_price - guess))
+        section = CrossSection.at(
+            problem, w, mass, price, today, long_run=steady.long_run
+        )
+        sections.append(section.with_step(found.totals, found.mass))
+        mass, slope = found.mass, found.slope
+    return sections
 
 
-def clear_markets(steady: SteadyState, news: News) -> list[CrossSection]:
-    """Find the path of prices, approaching a large disturbance in stages if need be."""
-    jacobians = Jacobians(steady, len(news.log_z), rough=True)
-    shift = news.mass - steady.distribution
-    paths = {"productivity": news.log_z, "subsidy": news.subsidy}
+def clear_markets(
+    steady: SteadyState, news_of: Callable[[float], News]
+) -> list[CrossSection]:
+    """Find the household's prices, approaching a large disturbance in stages if need be.
+
+    ``news_of`` returns the news of any share of the disturbance.
+    """
+    whole = news_of(1.0)
+    jacobians = Jacobians(steady, len(whole.problems), rough=True)
     # The linear answer, per unit of disturbance.
-    trend = jacobians.clearing_change(jacobians.response(paths, shift)[:, -1])
+    trend = jacobians.clearing_prices(whole.changes, whole.mass - steady.distribution)
 
     done, stride, log_price = 0.0, 1.0, np.zeros_like(trend)
     while stride > 1 / 100:
         size = min(done + stride, 1.0)
-        part = News(
-            news.mass - (1 - size) * shift,
-            size * news.log_z,
-            size * news.subsidy,
-            news.uncertainty**size,
-        )
-        found = _newton(jacobians, part, log_price + (size - done) * trend)
+        news = whole if size == 1 else news_of(size)
+        found = _newton(jacobians, news, log_price + (size - done) * trend)
         if found is None:
             stride /= 2
         elif size == 1:
-            return found[1]
+            return found.sections
         else:
-            trend = (found[0] - log_price) / (size - done)
-            log_price, done = found[0], size
+            trend = (found.log_price - log_price) / (size - done)
+            log_price, done = found.log_price, size
     raise ConvergenceError(
         f"No path of prices clears the goods market beyond {done:.0%} of this disturbance. "
         "Use a smaller shock or subsidy, or a start nearer the steady state."
     )
 
 
-def _newton(
-    jacobians: Jacobians, news: News, log_price: Array
-) -> tuple[Array, list[CrossSection]] | None:
-    """Return the prices that plants rightly expect and the plants, or None if the search stalls.
+class _Trial(NamedTuple):
+    """The log prices that plants expect, measured from the steady state's, and what follows."""
+
+    log_price: Array
+    sections: list[CrossSection]
+    surprise: Array  # in each period's log price
+    excess: Array  # goods supplied less goods wanted
+    error: float  # the largest of those, as a share of goods wanted
+
+
+def _try(steady: SteadyState, news: News, log_price: Array, anchor: float) -> _Trial:
+    changes = news.changes | price_changes(steady.household, log_price)
+    sections = follow(steady, news._replace(changes=changes), anchor)
+    price = np.array([section.price for section in sections])
+    wanted = demand(steady.household, price)
+    excess = supply(np.transpose([section.totals for section in sections])) - wanted
+    return _Trial(
+        log_price=log_price,
+        sections=sections,
+        surprise=np.log(price / steady.price) - log_price,
+        excess=excess,
+        error=np.abs(excess / wanted).max(),
+    )
+
+
+def _newton(jacobians: Jacobians, news: News, log_price: Array) -> _Trial | None:
+    """Return the prices that plants rightly expect, or None if the search stalls.
 
     Supply can be too steep for Newton's method, as when plants are near indifference between two
     targets. The second attempt therefore lets each period's price give way as it comes, which
@@ -113,23 +138,23 @@ def _newton(
     ):
         anderson, errors = Anderson(memory=20), list[float]()
         while len(errors) < 400:
-            sections, surprise, share = follow(steady, news, log_price, anchor)
-            errors.append(np.abs(share).max())
-            if errors[-1] < least:
-                best, least = (log_price, sections), errors[-1]
+            try:
+                trial = _try(steady, news, log_price, anchor)
+            except ConvergenceError:  # expectations so wild that no price clears
+                break
+            errors.append(trial.error)
+            if trial.error < least:
+                best, least = trial, trial.error
             if least < _TOLERANCE:
                 return best
             recent, before = errors[-patience:], errors[:-patience]
-            if (before and min(recent) > min(before) / 2) or not errors[-1] < 1e3:
+            if (before and min(recent) > min(before) / 2) or not trial.error < 1e3:
                 break
-            if len(errors) % 12 == 0 and errors[-1] > errors[-6] / 2:
+            if len(errors) % 12 == 0 and trial.error > errors[-6] / 2:
                 anderson = Anderson(memory=20)  # what it remembers is out of date
-            demand = (
-                steady.price * np.exp(log_price + surprise)
-            ) ** -steady.economy.eis
-            step = jacobians.clearing_change(share * demand - removed @ surprise)
+            step = jacobians.clearing_change(trial.excess - removed @ trial.surprise)
             log_price = anderson.next(log_price, step).clip(-5, 5)
         if best is None or least < _GOOD_ENOUGH:
             return best
-        log_price = best[0]
+        log_price = best.log_price
     return None

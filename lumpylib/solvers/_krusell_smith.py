@@ -12,7 +12,7 @@ from .._anderson import Anderson, fixed_point
 from ..errors import ConvergenceError
 from ..model import OUTCOMES, Z_RANGE, Array, checks
 from ._forecasts import Rules, Sample
-from ._simulation import CLEARED, Beliefs, Simulation
+from ._simulation import CLEARED, Beliefs, Simulation, node_prices
 from ._states import OVERSHOOT, AggregateGrid, OffGrid, chebyshev_axis
 from .linear import BURN_IN, LinearSolution, around
 from .steady import SteadyState
@@ -181,7 +181,7 @@ def _best_response(
     tolerance: float = 1e-8,
 ) -> Beliefs:
     """Iterate the Bellman equation at every aggregate node, taking the forecasts on trust."""
-    problem, prices = steady.problem, np.exp(forecasts[:, -1])
+    problem, prices = steady.problem, node_prices(steady, states, forecasts)
     expectation = states.expectation(forecasts[:, :-1])
     if np.abs(np.linalg.eigvals(expectation)).max() ** 2 * steady.economy.beta > 1:
         # At corners that the economy never visits, a rule can send capital off its grid for
@@ -190,11 +190,11 @@ def _best_response(
         expectation = states.expectation(forecasts[:, :-1].clip(low, high))
 
     def step_back(table: Array) -> Array:
-        values = problem.step_back_each(table, prices, states.z)
+        values = problem.step_back_each(table, prices, steady.economy.beta)
         return np.tensordot(expectation, values, 1)
 
     if table is None:
-        table = scaled_continuations(steady, prices)
+        table = scaled_continuations(steady, np.exp(forecasts[:, -1]))
     table = fixed_point(
         step_back,
         table,
@@ -207,7 +207,7 @@ def _best_response(
             "z a Markov chain (n_z)."
         )
     beliefs = Beliefs(states, forecasts, table)
-    beliefs.check_targets(problem)
+    beliefs.check_targets(steady)
     return beliefs
 
 

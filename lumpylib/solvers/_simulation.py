@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,9 +13,10 @@ from ..model import (
     OUTCOMES,
     Array,
     CrossSection,
+    Market,
     Model,
-    PlantProblem,
     Plants,
+    Prices,
     clear,
     occupying,
     uncleared,
@@ -64,11 +65,47 @@ class Beliefs:
             self.states.nodes, self.forecasts, z, moments, dynamic
         )
 
-    def check_targets(self, problem: PlantProblem) -> None:
+    def check_targets(self, steady: SteadyState) -> None:
         """Raise a `GridError` if a target lies at an edge of the capital grid at any node."""
-        prices = np.exp(self.forecasts[:, -1])
-        for w, price, z in zip(self.table, prices, self.states.z, strict=True):
-            problem.check_targets(problem.decide(w, price, z))
+        prices = node_prices(steady, self.states, self.forecasts)
+        for w, each in zip(self.table, prices, strict=True):
+            steady.problem.check_targets(steady.problem.decide(w, each))
+
+
+def node_prices(
+    steady: SteadyState, states: AggregateGrid, forecasts: Array
+) -> list[Prices]:
+    """Return the prices that plants forecast at each node.
+
+    The household's discounting is all in the units of value, so no interest rate is needed.
+    """
+    wage = steady.economy.leisure * np.exp(-forecasts[:, -1])
+    return steady.prices._replace(productivity=states.z, wage=wage).periods()
+
+
+class _World(NamedTuple):
+    """All that stays the same through a simulation, for compiled code."""
+
+    model: Model
+    everyone: Plants
+    transition: Array
+    prices: Prices  # the steady state's
+    market: Market
+    nodes: Nodes
+    table: Array
+    forecasts: Array
+
+
+class _Run(NamedTuple):
+    """What `_simulate` returns."""
+
+    done: int  # periods, which is fewer than were asked for if something went wrong
+    miss: float  # see `Clearing`
+    totals: Array
+    log_prices: Array
+    moments: Array
+    continuation: Array  # in the last period
+    mass: Array  # after it
 
 
 class Simulation:
@@ -85,24 +122,37 @@ class Simulation:
         mass: Array,
         tolerance: float = CLEARED,
     ) -> None:
-        self.problem, self.beliefs = steady.problem, beliefs
+        self.steady, self.problem, self.beliefs = steady, steady.problem, beliefs
         self.mass = np.array(mass, order="C")
-        self._fixed = None if beliefs.n_moments else steady.price
-        self._tolerance = tolerance if beliefs.n_moments else np.inf
         self._memory = np.zeros(2)  # that error, and the slope of excess supply
+        self._world = _World(
+            model=self.problem.model,
+            everyone=self.problem.everyone,
+            transition=self.problem.transition,
+            prices=steady.prices,
+            market=Market(steady.household, tolerance if beliefs.n_moments else np.inf),
+            nodes=beliefs.states.nodes,
+            table=beliefs.table,
+            forecasts=beliefs.forecasts,
+        )
 
     def record(
         self, z: Array, tick: Callable[[int], object] = lambda n: None
     ) -> tuple[pd.DataFrame, Sample]:
         """Return each period's aggregates, and a sample with every one of the `MOMENTS`."""
-        chunks = []
+        runs = []
         for start in range(0, len(z), _CHUNK):
-            chunks.append(self._run(z[start : start + _CHUNK])[:3])
-            tick(len(chunks[-1][0]))
-        totals, prices, moments = map(np.concatenate, zip(*chunks, strict=True))
+            run = self._run(z[start : start + _CHUNK])
+            runs.append((run.totals, run.log_prices, run.moments))
+            tick(run.done)
+        totals, log_prices, moments = map(np.concatenate, zip(*runs, strict=True))
         following = np.vstack([moments[1:], measure(self.problem.grid, self.mass)])
-        sample = Sample(z, moments, np.column_stack([following, np.log(prices)]))
-        return aggregate_table(self.problem.economy, z, prices, totals), sample
+        sample = Sample(z, moments, np.column_stack([following, log_prices]))
+        prices, price = (
+            self._world.prices._replace(productivity=z),
+            self._price(log_prices),
+        )
+        return aggregate_table(self.problem.economy, prices, price, totals), sample
 
     def skip(self, z: Array) -> "Simulation":
         """Move through some periods, and keep no record of them."""
@@ -112,25 +162,31 @@ class Simulation:
     def cross_sections(self, z: Array) -> Iterator[CrossSection]:
         """Yield each period in turn."""
         for t, level in enumerate(z.tolist()):
-            mass = self.mass
-            totals, prices, _, continuation = self._run(z[t : t + 1])
+            mass, run = self.mass, self._run(z[t : t + 1])
             section = CrossSection(
-                self.problem, continuation, mass, float(prices[0]), level
+                self.problem,
+                run.continuation,
+                mass,
+                float(self._price(run.log_prices)[0]),
+                productivity=level,
+                interest=np.nan if self.beliefs.n_moments else None,
             )
-            yield section.knowing(totals[0], self.mass)
+            yield section.with_step(run.totals[0], self.mass)
 
-    def _run(self, z: Array) -> tuple[Array, Array, Array, Array]:
-        problem, beliefs = self.problem, self.beliefs
-        done, miss, totals, log_prices, moments, continuation, self.mass = _simulate(
-            problem.model, problem.everyone, problem.transition, beliefs.states.nodes,
-            beliefs.table, beliefs.forecasts, np.array(z), self.mass, self._memory, self._tolerance,
-        )  # fmt: skip
-        if done < len(z):
-            problem.check_mass(self.mass, slack=100)
-            beliefs.outlook(z[done], moments[done, : beliefs.n_moments])
-            raise uncleared(miss)
-        prices = np.full(done, self._fixed) if self._fixed else np.exp(log_prices)
-        return totals, prices, moments, continuation
+    def _price(self, logs: Array) -> Array:
+        fixed = not self.beliefs.n_moments
+        return np.full(len(logs), self.steady.price) if fixed else np.exp(logs)
+
+    def _run(self, z: Array) -> _Run:
+        run = _simulate(self._world, np.array(z), self.mass, self._memory)
+        self.mass = run.mass
+        if run.done < len(z):  # find out why it stopped
+            self.problem.check_mass(self.mass, slack=100)
+            self.beliefs.outlook(
+                z[run.done], run.moments[run.done, : self.beliefs.n_moments]
+            )
+            raise uncleared(run.miss)
+        return run
 
 
 @kernel
@@ -150,25 +206,15 @@ def measure(k: Array, mass: Array) -> tuple[float, float, float]:
 
 
 @kernel
-def _simulate(
-    model: Model,
-    everyone: Plants,
-    transition: Array,
-    nodes: Nodes,
-    table: Array,
-    forecasts: Array,
-    z: Array,
-    mass: Array,
-    memory: Array,
-    tolerance: float,
-) -> Any:
-    """Run through ``z``, or until something goes wrong. The first result is how far it got."""
+def _simulate(world: _World, z: Array, mass: Array, memory: Array) -> _Run:
+    """Run through ``z``, or until something goes wrong."""
+    model, table, rest = world.model, world.table, world.prices
     totals, log_prices = np.empty((len(z), len(OUTCOMES))), np.empty(len(z))
     moments, continuation = np.empty((len(z), _N_MOMENTS)), table[0]
     rows, done, miss = table.reshape(len(table), -1), 0, 0.0
     for t in range(len(z)):
         moments[t, 0], moments[t, 1], moments[t, 2] = measure(model.grid, mass)
-        first, weights, near = weights_at(nodes, z[t], moments[t])
+        first, weights, near = weights_at(world.nodes, z[t], moments[t])
         if not near:
             break
         continuation = (weights @ rows[first : first + len(weights)]).reshape(
@@ -176,22 +222,30 @@ def _simulate(
         )
         forecast = 0.0
         for m in range(len(weights)):
-            forecast += weights[m] * forecasts[first + m, -1]
-        plants = occupying(everyone, mass)
-        log_prices[t], memory[1], miss, sums, mass = clear(
-            model, transition, continuation, plants, z[t], 1.0,
-            forecast + memory[0], memory[1], tolerance, 0.0,
-        )  # fmt: skip
-        memory[0] = log_prices[t] - forecast
-        for m in range(len(sums)):
-            totals[t, m] = sums[m]
+            forecast += weights[m] * world.forecasts[first + m, -1]
+        found = clear(
+            model,
+            world.transition,
+            continuation,
+            occupying(world.everyone, mass),
+            Prices(
+                z[t], rest.wage, rest.interest, rest.subsidy, rest.tax, rest.allowance
+            ),
+            world.market,
+            log_price=forecast + memory[0],
+            slope=memory[1],
+        )
+        log_prices[t], mass, miss = found.log_price, found.mass, found.miss
+        memory[0], memory[1] = found.log_price - forecast, found.slope
+        for m in range(len(OUTCOMES)):
+            totals[t, m] = found.totals[m]
         floor = ceiling = 0.0
         for state in range(len(mass)):
             floor, ceiling = floor + mass[state, 0], ceiling + mass[state, -1]
         if max(floor, ceiling) > 100 * EDGE_MASS or miss != 0:
             break
         done += 1
-    return done, miss, totals, log_prices, moments, continuation, mass
+    return _Run(done, miss, totals, log_prices, moments, continuation, mass)
 
 
 @kernel

@@ -11,8 +11,8 @@ from .._compile import single_threaded
 from ..errors import AccuracyWarning
 from ..model import OUTCOMES, Array, Economy, checks
 from ..model.cross_section import CYCLE_SERIES, aggregate_table
-from ._doubts import check_derivative, check_path
-from ._jacobians import AGGREGATES, INPUTS, Jacobians, settling_time
+from ._doubts import check_derivative, check_household, check_path
+from ._jacobians import INPUTS, OUTPUTS, Jacobians, settling_time
 from .steady import SteadyState, steady_state
 
 __all__ = ["LinearSolution", "linearize"]
@@ -43,10 +43,19 @@ class LinearSolution:
         """Return the plants' response to news, with every other input held fixed.
 
         Entry ``[t, s]`` is the derivative of the level of ``aggregate`` at date ``t`` with
-        respect to ``source`` at date ``s``: log ``"productivity"``, log ``"price"`` or the
-        ``"subsidy"`` to investment.
+        respect to ``source`` at date ``s``.
+
+        Parameters
+        ----------
+        aggregate : str
+            ``"output"``, ``"investment"``, ``"capital"``, ``"hours"``, ``"consumption"``,
+            ``"revenue"``, or any other of the steady state's ``aggregates`` that is not a price.
+        source : str
+            Log ``"productivity"``, log ``"wage"``, ``"interest"``, ``"subsidy"``, ``"tax"`` or
+            ``"allowance"``. Or the household's log ``"price"``, which lowers that date's wage, and
+            moves the interest rates into and out of that date.
         """
-        checks.choice("aggregate", aggregate, *AGGREGATES)
+        checks.choice("aggregate", aggregate, *OUTPUTS)
         checks.choice("source", source, *INPUTS)
         return self.jacobians.matrix(aggregate, source)
 
@@ -68,7 +77,9 @@ class LinearSolution:
             name: self._filter(z, x.to_numpy())
             for name, x in self._unit_response.items()
         }
-        levels = (pd.DataFrame(changes) + self.steady.aggregates).assign(productivity=z)
+        levels = (pd.DataFrame(changes) + self.steady.aggregates).assign(
+            productivity=z * self.steady.productivity
+        )
         path = levels.iloc[BURN_IN:].reset_index(drop=True).rename_axis("period")
         return check_path(path, self.steady)
 
@@ -118,8 +129,9 @@ class LinearSolution:
     @cached_property
     @single_threaded
     def _paths(self) -> Array:
-        """The responses of the `AGGREGATES` to a unit innovation."""
-        return self.jacobians.response(dict(zip(INPUTS, self._inputs, strict=False)))
+        """The responses of the `OUTCOMES` to a unit innovation."""
+        log_z, log_price = self._inputs
+        return self.jacobians.response({"productivity": log_z, "price": log_price})
 
     @cached_property
     def _inputs(self) -> tuple[Array, Array]:
@@ -127,13 +139,12 @@ class LinearSolution:
         log_z = self.steady.economy.rho_z ** np.arange(self.horizon)
         if self.prices == "fixed":
             return log_z, np.zeros(self.horizon)
-        supply = self.jacobians.response({"productivity": log_z})[:, -1]
-        return log_z, self.jacobians.clearing_change(supply)
+        return log_z, self.jacobians.clearing_prices({"productivity": log_z})
 
     @cached_property
     def _unit_response(self) -> pd.DataFrame:
         """The derivative of every aggregate with respect to an innovation."""
-        totals = self._paths[:, :-1]
+        totals = self._paths
         steady, (log_z, log_price) = self.steady, self._inputs
         capital = np.abs(totals[:, OUTCOMES.index("capital")])
         if (left := max(log_z[-1], capital[-1] / (capital.max() or 1))) > 0.02:
@@ -144,9 +155,10 @@ class LinearSolution:
             warnings.warn(message, AccuracyWarning, stacklevel=4)
 
         def after(size: float) -> pd.DataFrame:
-            z, price = np.exp(size * log_z), steady.price * np.exp(size * log_price)
+            prices = steady.prices.moved(productivity=size * log_z)
+            price = steady.price * np.exp(size * log_price)
             return aggregate_table(
-                steady.economy, z, price, steady.totals + size * totals
+                steady.economy, prices, price, steady.totals + size * totals
             )
 
         return (after(1e-6) - after(-1e-6)) / 2e-6
@@ -158,15 +170,19 @@ def around(steady: SteadyState, rough: bool = False) -> LinearSolution:
 
 
 def linearize(
-    economy: Economy, *, prices: str = "general", horizon: int | None = None
+    economy: Economy | SteadyState,
+    *,
+    prices: str = "general",
+    horizon: int | None = None,
 ) -> LinearSolution:
     """Linearize the economy in aggregate shocks. Each plant's decision stays nonlinear.
 
     Parameters
     ----------
-    economy : Economy
+    economy : Economy or SteadyState
+        A steady state keeps its prices, given or not.
     prices : {"general", "fixed"}
-        Clear the goods market, or hold the wage and interest rate at their steady state.
+        Clear the goods market as in `transition`, or hold the wage and interest rate.
     horizon : int, optional
         Periods in each Jacobian and impulse response. By default, enough for a shock to die out.
         If it is too short for that, responses and moments come with a warning.
@@ -179,8 +195,10 @@ def linearize(
     checks.choice("prices", prices, "general", "fixed")
     if horizon is not None:
         horizon = checks.count("horizon", horizon, 2, checks.MOST_HORIZON)
-    steady = steady_state(economy)
+    steady = economy if isinstance(economy, SteadyState) else steady_state(economy)
+    if prices == "general":
+        check_household(steady)
     check_derivative(
         steady, "For a shock of finite size, use impulse_response or transition."
     )
-    return LinearSolution(steady, prices, horizon or settling_time(economy))
+    return LinearSolution(steady, prices, horizon or settling_time(steady.economy))

@@ -78,6 +78,10 @@ def solve(
     AccuracyWarning
         If plants' forecasts of capital or the price, left to run on their own, err by over 2%.
     """
+    if isinstance(economy, SteadyState):
+        raise TypeError(
+            "solve takes an Economy, and finds its steady state: pass steady.economy"
+        )
     checks.choice("method", method, "krusell_smith", "backward_induction")
     checks.choice("prices", prices, "general", "fixed")
     periods, seed = checks.count("periods", periods, 100), checks.seed(seed)

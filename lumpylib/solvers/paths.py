@@ -7,12 +7,20 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..errors import ConvergenceError
-from ..model import Array, CrossSection, Economy, checks, follow_plants
+from ..model import (
+    Array,
+    CrossSection,
+    Economy,
+    checks,
+    follow_plants,
+    uncertain_problems,
+)
 from ..model.cross_section import Start, starting_mass, table_of
-from ._doubts import check_path
+from ..model.prices import LOGGED, check_prices
+from ._doubts import check_household, check_path
 from ._foresight import News, clear_markets, follow
 from ._jacobians import settling_time
-from .steady import SteadyState, on_a_wide_enough_grid, steady_state
+from .steady import SteadyState, economy_of, on_a_wide_enough_grid, steady_state
 
 __all__ = ["Transition", "impulse_response", "transition"]
 
@@ -34,6 +42,28 @@ class Transition:
     path: pd.DataFrame
     cross_sections: tuple[CrossSection, ...] = field(repr=False)
     steady: SteadyState
+    _whole: pd.DataFrame | None = (
+        None  # until it is back at rest, and with the interest rate
+    )
+
+    @property
+    def interest(self) -> pd.Series:
+        """The interest rate from each period to the next."""
+        rates = [section.interest for section in self.cross_sections]
+        return pd.Series(rates, self.path.index, name="interest")
+
+    def present_value(self, aggregate: str = "revenue") -> float:
+        r"""Return the value at date 0 of an aggregate's whole departure from `steady`.
+
+        .. math:: \sum_t (x_t - \bar x) \prod_{s < t} \gamma / (1 + r_s)
+
+        For ``revenue`` that is what a temporary policy brings in, or with a minus sign its cost.
+        """
+        path = self.path.join(self.interest) if self._whole is None else self._whole
+        checks.choice("aggregate", aggregate, *self.path)
+        factors = self.steady.economy.gamma / (1 + path["interest"].to_numpy())
+        change = path[aggregate].to_numpy() - self.steady.aggregates[aggregate]
+        return float(change @ np.cumprod(np.r_[1, factors[:-1]]))
 
     def simulate_plants(self, plants: int = 1000, seed: int = 0) -> pd.DataFrame:
         """Simulate a panel of plants along the path; `follow_plants` lists the columns."""
@@ -45,7 +75,7 @@ class Transition:
 
 
 def impulse_response(
-    economy: Economy,
+    economy: Economy | SteadyState,
     shock: float | None = None,
     prices: str = "general",
     *,
@@ -57,18 +87,25 @@ def impulse_response(
     They are in levels, and row 0 is the period of impact. ``shock`` is ``sigma_z`` by default;
     the other arguments are those of `transition`.
     """
-    size = economy.sigma_z if shock is None else checks.number("shock", shock)
+    size = (
+        economy_of(economy).sigma_z if shock is None else checks.number("shock", shock)
+    )
     return transition(economy, [size], prices, periods=periods, start=start).path
 
 
 def transition(
-    economy: Economy,
+    economy: Economy | SteadyState,
     shocks: ArrayLike | None = None,
     prices: str = "general",
     *,
     productivity: ArrayLike | None = None,
+    wage: ArrayLike | None = None,
+    interest: ArrayLike | None = None,
     subsidy: ArrayLike | None = None,
+    tax: ArrayLike | None = None,
+    allowance: ArrayLike | None = None,
     uncertainty: ArrayLike | None = None,
+    hold_mean: str = "log",
     start: Start | None = None,
     periods: int | None = None,
 ) -> Transition:
@@ -80,28 +117,42 @@ def transition(
 
     Parameters
     ----------
-    economy : Economy
+    economy : Economy or SteadyState
+        Where the path ends. A steady state keeps its prices, given or not.
     shocks : array_like, optional
         Innovations to ``log z`` at dates 0, 1, and so on.
     prices : {"general", "fixed"}
-        Clear the goods market, or hold the wage and interest rate at their steady state.
+        Clear the goods market, or take the wage and interest rate as given. Around a steady state
+        at given prices, the household is one with the economy's ``eis`` who would choose them.
     productivity : array_like, optional
         In place of ``shocks``, the levels of ``z``. After the last, ``log z`` decays at ``rho_z``.
+    wage, interest : array_like, optional
+        At fixed prices, the levels at dates 0, 1, and so on; then they are the steady state's.
+        ``interest[t]`` is the rate from ``t`` to ``t + 1``.
     subsidy : array_like, optional
-        The share of gross investment that a lump-sum tax pays for at dates 0, 1, and so on, and
-        zero afterwards. A plant that sells capital pays the subsidy back. At fixed prices it
-        must not drop in one period by about the user cost or more, or plants would buy without
-        limit in order to resell.
+        Likewise, the share of gross investment that a lump-sum tax pays for. A plant that sells
+        capital pays the subsidy back. At fixed prices the price of capital must not rise in one
+        period by about the user cost or more, or plants would buy without limit to resell.
+    tax, allowance : array_like, optional
+        Likewise; see `Economy`. A date's allowance is valued at that date's tax.
     uncertainty : array_like, optional
         Multiples of the usual size of plants' shocks, for those that follow dates 0, 1, and so
-        on, and one afterwards. Expected log productivity is unchanged, except near the ends of
-        the chain, so a large or lasting rise needs a wide one (``n_eps``, ``eps_width``).
+        on, and one afterwards. A large or lasting rise needs a wide chain (``eps_width``).
+    hold_mean : {"log", "level"}
+        What ``uncertainty`` leaves unchanged. If it is the mean of log productivity, more risk
+        raises mean productivity, and so is also a boom. ``"level"`` holds that mean, across
+        plants, at every date. Output can rise even then, since lucky plants hire and invest more.
     start : CrossSection, (k, mass) or ndarray, optional
         The distribution at date 0, by default the steady state's. ``mass`` has a row for each
         productivity state and a column for each capital stock in ``k``; a bare array is read on
         the steady state's ``k_grid``.
     periods : int, optional
         How many periods to return. By default, all until the economy is back at rest.
+
+    Returns
+    -------
+    Transition
+        Its ``path`` has the aggregates in levels, ``revenue`` among them.
 
     Warns
     -----
@@ -117,73 +168,125 @@ def transition(
     >>> path = transition(steady.economy, start=(0.9 * steady.k_grid, steady.distribution)).path
     >>> bool(path.investment[0] > steady.investment)
     True
+
+    A permanent reform is a path to the new steady state that starts from the old:
+
+    >>> old = steady_state(khan_thomas.economy(tax=0.35, allowance=0.88))
+    >>> reform = transition(old.economy.replace(tax=0.21), start=old)
+    >>> bool(reform.path.investment[0] > old.investment)
+    True
     """
+    source, economy = economy, economy_of(economy)
     checks.choice("prices", prices, "general", "fixed")
-    known_z = given_productivity(economy, shocks, productivity)
-    log_z = np.zeros(1) if known_z is None else np.log(known_z)
-    rates = np.zeros(1) if subsidy is None else checks.series("subsidy", subsidy)
-    if np.abs(rates).max() >= 1:
-        raise ValueError("subsidy must be in (-1, 1) in every period")
-    risks = (
-        np.ones(1)
-        if uncertainty is None
-        else checks.series("uncertainty", uncertainty, True)
+    checks.choice("hold_mean", hold_mean, "log", "level")
+    if prices == "general" and (wage is not None or interest is not None):
+        raise ValueError(
+            "a path of wage or interest needs prices='fixed': with prices='general' the market "
+            "sets both"
+        )
+    named = {
+        "productivity": given_productivity(economy, shocks, productivity),
+        "wage": wage,
+        "interest": interest,
+        "subsidy": subsidy,
+        "tax": tax,
+        "allowance": allowance,
+    }
+    levels = {
+        name: checks.series(name, x, positive=name in LOGGED)
+        for name, x in named.items()
+        if x is not None
+    }
+    risks = checks.series(
+        "uncertainty", 1 if uncertainty is None else uncertainty, True
     )
     most = checks.MOST_HORIZON
     rows = None if periods is None else checks.count("periods", periods, most=most)
-    known = max(len(log_z), len(rates), len(risks))
+    known = max(map(len, [risks, *levels.values()]))
     checks.count("the length of a given path", known, most=most)
     if isinstance(start, np.ndarray):
-        start = (steady_state(economy).k_grid, start)
+        own = source if isinstance(source, SteadyState) else steady_state(economy)
+        start = (own.k_grid, start)
+
+    def path_of(steady: SteadyState, horizon: int) -> list[CrossSection]:
+        problem, rest = steady.problem, steady.distribution
+        problem.check_size(f"{horizon:,} periods", horizon, checks.MOST_PATH_POINTS)
+        mass = rest if start is None else starting_mass(start, problem)
+        changes = _changes(steady, levels, horizon, relative=shocks is not None)
+
+        def news_of(size: float) -> News:
+            first = mass - (1 - size) * (mass - rest)
+            shares = first.sum(axis=1) if hold_mean == "level" else None
+            return News(
+                mass=first,
+                changes={name: size * x for name, x in changes.items()},
+                problems=uncertain_problems(problem, risks**size, horizon, shares),
+            )
+
+        if prices == "fixed":
+            return follow(steady, news_of(1.0))
+        return clear_markets(check_household(steady), news_of)
 
     def solver(steady: SteadyState) -> Transition:
-        mass = (
-            steady.distribution
-            if start is None
-            else starting_mass(start, steady.problem)
-        )
         horizon = max(known + settling_time(economy), rows or 0)
-        for _ in range(3):
-            steady.problem.check_size(
-                f"{horizon:,} periods", horizon, checks.MOST_PATH_POINTS
-            )
-            decay = economy.rho_z ** np.arange(1, horizon - len(log_z) + 1)
-            news = News(
-                mass,
-                np.r_[log_z, log_z[-1] * decay],
-                np.pad(rates, (0, horizon - len(rates))),
-                risks,
-            )
-            if prices == "fixed":
-                sections = follow(steady, news, np.zeros(horizon))[0]
-            else:
-                sections = clear_markets(steady, news)
+        for attempts_left in (2, 1, 0):
+            sections = path_of(steady, horizon)
             for section in sections:
                 steady.problem.check_mass(section.next_distribution, slack=100)
             path = table_of(sections)
             gap = np.abs(path["capital"].to_numpy() / steady.capital - 1)
-            if gap[-1] < 1e-3 * gap.max() + 1e-7:
-                return Transition(path.iloc[:rows], tuple(sections[:rows]), steady)
+            # At the last attempt, it is enough that the rest of the way would move no price.
+            if gap[-1] < max(1e-3 * gap.max() + 1e-7, 0 if attempts_left else 1e-5):
+                whole = path.assign(interest=[section.interest for section in sections])
+                return Transition(
+                    path.iloc[:rows], tuple(sections[:rows]), steady, whole
+                )
             horizon += min(horizon, most // 4)
-        if gap[-1] < 1e-5:  # so near that the rest of the way moves no price
-            return Transition(path.iloc[:rows], tuple(sections[:rows]), steady)
-        cause = "Lower rho_z."
-        if abs(news.log_z[-1]) < 1e-4 * np.abs(log_z).max(initial=1e-4):
-            cause = (
-                "The shock has died out, but plants almost never adjust, so they keep the capital "
-                "that it left them: the steady state is not stable. Lower chi, band or the fixed "
-                "costs, or add plant risk."
-            )
-        raise ConvergenceError(
-            f"Capital is still {gap[-1]:.3%} from its steady state "
-            f"after {len(path)} periods. {cause}"
-        )
+        raise _not_back_at_rest(path, steady)
 
-    result = on_a_wide_enough_grid(
-        solver, economy, log_z=float(np.abs(log_z[1:]).max(initial=0))
-    )
+    later_z = np.log(levels.get("productivity", np.ones(1)))[1:]
+    result = on_a_wide_enough_grid(solver, source, log_z=np.abs(later_z).max(initial=0))
     check_path(result.path, result.steady)
     return result
+
+
+def _changes(
+    steady: SteadyState, levels: dict[str, Array], horizon: int, relative: bool
+) -> dict[str, Array]:
+    """Return each input's change from the steady state, at every date; see `Prices.moved`.
+
+    Productivity may be given ``relative`` to the steady state's.
+    """
+    rest = steady.prices._asdict()
+    changes: dict[str, Array] = {"productivity": np.zeros(horizon)}
+    if relative:
+        levels = levels | {"productivity": levels["productivity"] * steady.productivity}
+    paths = {
+        name: np.pad(x, (0, horizon - len(x)), constant_values=rest[name])
+        for name, x in levels.items()
+    }
+    check_prices(steady.prices._replace(**paths))
+    for name, x in paths.items():
+        changes[name] = np.log(x / rest[name]) if name in LOGGED else x - rest[name]
+    if last := len(levels.get("productivity", ())):
+        decay = steady.economy.rho_z ** np.arange(1, horizon - last + 1)
+        changes["productivity"][last:] = changes["productivity"][last - 1] * decay
+    return changes
+
+
+def _not_back_at_rest(path: pd.DataFrame, steady: SteadyState) -> ConvergenceError:
+    log_z = np.abs(np.log(path["productivity"].to_numpy() / steady.productivity))
+    cause = "Lower rho_z."
+    if log_z[-1] < 1e-4 * log_z.max(initial=1e-4):
+        cause = (
+            "The shock has died out, but plants almost never adjust, so they keep the capital "
+            "that it left them: the steady state is not stable. Lower chi, band or the fixed "
+            "costs, or add plant risk."
+        )
+    gap = abs(path["capital"].iloc[-1] / steady.capital - 1)
+    return ConvergenceError(
+        f"Capital is still {gap:.3%} from its steady state after {len(path)} periods. {cause}"
+    )
 
 
 def given_productivity(

@@ -1,7 +1,8 @@
-"""The general-equilibrium steady state: plants face their own risk, and aggregates stand still."""
+"""The steady state: plants face their own risk, and aggregates stand still."""
 
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeVar
 
@@ -16,11 +17,14 @@ from ..model import (
     Array,
     CrossSection,
     Economy,
+    LawOfMotion,
     PlantProblem,
+    Prices,
     Records,
     Room,
     branches,
     checks,
+    discount_factor,
     follow_plants,
     frictionless_steady_state,
     grid_scale,
@@ -29,16 +33,30 @@ from ..model import (
     stationary_moments,
     unit_grid,
 )
+from ..model.household import Household, demand, household_of
+from ..model.prices import check_prices, resting_prices
 
 __all__ = ["SteadyState", "steady_state"]
 
 _T = TypeVar("_T")
 _FINE_STEP = 0.001
-_EXACT = 1e-11  # the last change in marginal q, once values have converged
+
+# The search for the price. A *gap* is log supply less log demand, and a *precision* is the last
+# change in marginal q when values count as converged.
+_ROUGH, _EXACT = 1e-4, 1e-11  # the first precision, and the last
+_CLEARED = 1e-9  # the gap that is sought
+_NEARLY_CLEARED = 1e-6  # and one that will do, where supply all but jumps
+_NEAR = 1e-3  # a gap at which plants are placed well enough to test the grid
+_SLOW, _STUCK, _MOST_TRIALS = 12, 20, 100  # counts of trial prices
+_NOISE = 1e3  # the error in a gap, as a multiple of the precision
+_LARGEST_MOVE = 0.5  # in the log price
 
 
-class SteadyState(CrossSection):
+@dataclass(frozen=True, eq=False, repr=False)
+class SteadyState(CrossSection):  # type: ignore[misc]
     """The `CrossSection` that repeats itself when there are no aggregate shocks."""
+
+    _room: Room | None = None  # how the grid was chosen, unless the user gave it
 
     def plant_rates(self) -> tuple[Array, Array]:
         """Return the plants' investment rates ``i / k``, and the mass of plants at each.
@@ -71,6 +89,14 @@ class SteadyState(CrossSection):
         return follow_plants(sections, plants, seed)
 
     @cached_property
+    def household(self) -> Household:  # one who would choose these prices
+        own = household_of(self.economy)
+        if self.long_run is None:
+            return own
+        size = self.consumption / demand(own, self.price)
+        return own._replace(interest=self.interest, size=size)
+
+    @cached_property
     def refined(self) -> tuple[PlantProblem, Records, Array]:  # on the finer grid
         return self.refined_to(_FINE_STEP)
 
@@ -79,7 +105,7 @@ class SteadyState(CrossSection):
         fine = refined_problem(self.problem, self.distribution, step)
         mass = regridded(self.k_grid, self.distribution, fine.grid)
         decisions = self.decide(fine.everyone)
-        return fine, decisions, fine.stationary(decisions, mass, tolerance=1e-7)
+        return fine, decisions, LawOfMotion(fine, decisions).stationary(mass, 1e-7)
 
 
 def steady_state(
@@ -88,8 +114,10 @@ def steady_state(
     price: float | None = None,
     k_grid: ArrayLike | None = None,
     max_steps: int | None = None,
+    wage: float | None = None,
+    interest: float | None = None,
 ) -> SteadyState:
-    r"""Solve for the steady state.
+    r"""Solve for the steady state, in general equilibrium or at given prices.
 
     At a trial price :math:`p` the wage is :math:`\varphi / p`. Iterating the Bellman equation
     gives the plants' decisions, and iterating the distribution gives the consumption that they
@@ -98,13 +126,23 @@ def steady_state(
     Parameters
     ----------
     economy : Economy
+    wage : float, optional
+        Hold the wage here, and do not clear the goods market.
+    interest : float, optional
+        The rate at which plants discount, for one period: 0.04 is 4%. By default it is the
+        household's, ``gamma / beta - 1``. With no ``wage``, the goods market still clears.
     price : float, optional
-        Hold the price here, and do not clear the goods market.
+        Another way to hold the wage, at ``leisure / price``.
     k_grid : array_like, optional
         A rising capital grid. By default the grid chooses itself, and grows until it holds the
         distribution.
     max_steps : int, optional
         Give up after this many steps of the Bellman equation in all. A few hundred are usual.
+
+    Returns
+    -------
+    SteadyState
+        `transition`, `linearize` and `plant_block` take it, and keep its prices.
 
     Raises
     ------
@@ -116,47 +154,121 @@ def steady_state(
     >>> from lumpylib import khan_thomas
     >>> round(steady_state(khan_thomas.economy()).adjusting_share, 2)
     0.22
+    >>> taxed = khan_thomas.economy(tax=0.35, allowance=0.88)
+    >>> round(steady_state(taxed, wage=1.0, interest=0.04).capital, 2)
+    1.04
     """
-    steps = (
-        None
-        if max_steps is None
-        else iter(range(checks.count("max_steps", max_steps, most=np.inf)))
-    )
-    return on_a_wide_enough_grid(
-        lambda steady: steady, economy, price=price, k_grid=k_grid, steps=steps
-    )
+    _check_economy(economy)
+    if wage is not None:
+        if price is not None:
+            raise ValueError(
+                "give wage or price, not both: the wage is leisure / price"
+            )
+        price = economy.leisure / checks.number("wage", wage, "(0, inf)")
+    elif price is not None:
+        price = checks.number("price", price, "(0, inf)")
+    given = None if price is None else resting_prices(economy, price)
+    if interest is not None:
+        rate = checks.number("interest", interest, "(-1, 1)")
+        given = resting_prices(economy, price or 1.0)._replace(interest=rate)
+    if max_steps is not None:
+        max_steps = checks.count("max_steps", max_steps, most=np.inf)
+    search = _Search(economy, given, price, _Budget(max_steps or np.inf))
+    return _widening(lambda steady: steady, search, k_grid, Room.for_shocks(economy))
+
+
+def steady_state_given(economy: Economy, prices: Prices) -> SteadyState:
+    """Solve for the steady state at any constant inputs."""
+    economy = economy.replace(tax=prices.tax, allowance=prices.allowance)
+    check_prices(prices)
+    search = _Search(economy, prices, economy.leisure / prices.wage)
+    return _widening(lambda steady: steady, search, None, Room.for_shocks(economy))
+
+
+def economy_of(source: Economy | SteadyState) -> Economy:
+    """Return the parameters of a solver's first argument, which may be a steady state."""
+    economy = source.economy if isinstance(source, SteadyState) else source
+    _check_economy(economy)
+    return economy
+
+
+def _check_economy(economy: object) -> None:
+    if not isinstance(economy, Economy):
+        raise TypeError(
+            "economy must be an Economy, such as khan_thomas.economy(), "
+            f"not a {type(economy).__name__}"
+        )
 
 
 @single_threaded
 def on_a_wide_enough_grid(
     solver: Callable[[SteadyState], _T],
-    economy: Economy,
+    source: Economy | SteadyState,
     *,
-    price: float | None = None,
     k_grid: ArrayLike | None = None,
     log_z: float = 0.0,
-    steps: Iterator[int] | None = None,
 ) -> _T:
-    """Run a solver from the steady state, and again on a wider grid if plants reach an edge."""
-    if not isinstance(economy, Economy):
-        raise TypeError(
-            f"economy must be an Economy, such as khan_thomas.economy(), not {economy!r}"
+    """Run a solver from a steady state, and again on a wider grid if plants reach an edge."""
+    room = Room.for_shocks(economy_of(source), log_z)
+    if isinstance(source, Economy):
+        return _widening(solver, _Search(source), k_grid, room)
+    try:
+        return solver(source)
+    except GridError as error:
+        if source._room is None or not error.edge:
+            raise
+        room = replace(source._room, shocks=room.shocks).widened(error.edge)
+    held = None if source.long_run is None else source.price
+    return _widening(solver, _Search(source.economy, source.long_run, held), None, room)
+
+
+@dataclass
+class _Budget:
+    """The steps of the Bellman equation that are still allowed."""
+
+    steps: float = np.inf
+
+    def spend(self) -> None:
+        self.steps -= 1
+        if self.steps < 0:
+            raise ConvergenceError("No steady state was found within max_steps.")
+
+
+@dataclass(frozen=True)
+class _Search:
+    """Which steady state is wanted."""
+
+    economy: Economy
+    given: Prices | None = None  # in place of the household's; their wage is not used
+    price: float | None = None  # None if it is to clear the goods market
+    budget: _Budget | None = None
+
+    def prices(self, price: float) -> Prices:
+        own = resting_prices(self.economy, price)
+        return own if self.given is None else self.given._replace(wage=own.wage)
+
+
+@single_threaded
+def _widening(
+    solver: Callable[[SteadyState], _T],
+    search: _Search,
+    k_grid: ArrayLike | None,
+    room: Room,
+) -> _T:
+    economy = search.economy
+    if search.given is not None and not search.given.interest > economy.gamma - 1:
+        raise ValueError(
+            f"interest must be above the rate of growth, gamma - 1 = {economy.gamma - 1:.4g}, "
+            f"not {search.given.interest:g}: a plant would be worth an infinite amount"
         )
-    if price is not None:
-        price = checks.number("price", price, "(0, inf)")
     if k_grid is not None:
         grid = checks.series("k_grid", k_grid, positive=True)
         if len(grid) < 10 or np.diff(grid).min() <= 0:
             raise ValueError("k_grid must rise strictly, through at least 10 points")
-        return solver(_equilibrium(economy, grid, price, scaled=False, steps=steps))
-    room = Room.for_shocks(economy, log_z)
+        return solver(_equilibrium(search, grid, room=None))
     while True:
         try:
-            return solver(
-                _equilibrium(
-                    economy, unit_grid(economy, room), price, scaled=True, steps=steps
-                )
-            )
+            return solver(_equilibrium(search, unit_grid(economy, room), room))
         except GridError as error:
             room = room.widened(error.edge)
             if room.tail > 20 and economy.convex > 0 and economy.xi_bar > 0:
@@ -170,53 +282,57 @@ def on_a_wide_enough_grid(
                 raise
 
 
-def _equilibrium(
-    economy: Economy,
-    grid: Array,
-    fixed: float | None,
-    scaled: bool,
-    steps: Iterator[int] | None,
-) -> SteadyState:
+def _equilibrium(search: _Search, grid: Array, room: Room | None) -> SteadyState:
     """Find the price by the secant method, guarded by bisection.
 
-    A ``scaled`` grid moves with the size of plants.
+    A grid that was chosen with a ``room`` is in units of a typical plant, and moves with it.
     """
-    price = fixed or float(frictionless_steady_state(economy)["price"])
+    economy, held, scaled = search.economy, search.price, room is not None
+    price = held or float(frictionless_steady_state(economy)["price"])
     slope = smooth_slope = economy.nu / (1 - economy.alpha - economy.nu) + economy.eis
     trials: list[SteadyState] = []
-    gap, low, high, precision = 1.0, 0.0, np.inf, _EXACT if fixed else 1e-4
-    for attempt in range(100):
+    gap, low, high, precision = 1.0, 0.0, np.inf, _EXACT if held else _ROUGH
+    for attempt in range(_MOST_TRIALS):
+        prices = search.prices(price)
         problem = PlantProblem(
-            economy, grid * grid_scale(economy, price) if scaled else grid
+            economy, grid * grid_scale(economy, prices) if scaled else grid
         )
         # While the price is far off, the rest need not be exact.
         precision = max(min(precision, gap**2 / 100, 10.0**-attempt), _EXACT)
-        steady = steady_state_at(problem, price, trials[-2:], precision, steps)
+        steady = steady_state_at(
+            problem, price, prices, trials[-2:], precision, search.budget
+        )
         supply = max(steady.consumption, 1e-3 * steady.output)
-        last_gap, gap = gap, np.log(supply) + economy.eis * np.log(price)
-        # Plants that seldom adjust, or are near indifference, limit the precision.
-        pinned = abs(gap) < 1e-6 and (attempt > 20 or high - low < 1e-11 * price)
-        cleared = precision == _EXACT and bool(fixed or abs(gap) < 1e-9 or pinned)
-        if cleared or (scaled and (abs(gap) < 1e-3 or attempt > 12)):
+        last_gap, gap = gap, np.log(supply / demand(household_of(economy), price))
+
+        stuck = attempt > _STUCK or high - low < _EXACT * price
+        near_enough = abs(gap) < (_NEARLY_CLEARED if stuck else _CLEARED)
+        cleared = precision == _EXACT and bool(held or near_enough)
+        if cleared or (scaled and (abs(gap) < _NEAR or attempt > _SLOW)):
             problem.check_mass(steady.distribution)
-        if cleared or (scaled and attempt > 12):
+        if cleared or (scaled and attempt > _SLOW):
             problem.check_targets(steady.decide(problem.everyone))
         if cleared:
-            return steady
-        if (
-            trials
-            and abs(gap - last_gap) > 1e3 * precision
-            and price != trials[-1].price
-        ):
+            found = replace(steady, long_run=search.given and steady.prices, _room=room)
+            return found.with_step(steady.totals, steady.next_distribution)
+
+        noise = _NOISE * precision
+        if trials and abs(gap - last_gap) > noise and price != trials[-1].price:
             slope = (gap - last_gap) / np.log(price / trials[-1].price)
             slope = max(slope, smooth_slope / 20)
-        if precision == _EXACT or abs(gap) > 1e4 * precision:
+        if precision == _EXACT or abs(gap) > 10 * noise:  # its sign can be trusted
             low, high = (low, price) if gap > 0 else (price, high)
         trials.append(steady)
-        price *= float(np.exp(-np.clip(gap / slope, -0.5, 0.5)))
+        price *= float(np.exp(-np.clip(gap / slope, -_LARGEST_MOVE, _LARGEST_MOVE)))
+        # Every fourth trial must halve the gap, or else we bisect.
         stalled = attempt % 4 == 3 and attempt > 4 and abs(gap) > abs(last_gap) / 2
         if low > 0 and high < np.inf and (stalled or not low < price < high):
             price = (low + high) / 2
+    if steady.consumption <= 0:
+        raise ConvergenceError(
+            "There is no steady state: plants invest more than they produce at any wage. "
+            "Lower allowance, or raise interest."
+        )
     raise ConvergenceError(
         f"No steady-state price clears the goods market (the gap is {gap:.1e}). Change k_step."
     )
@@ -225,19 +341,22 @@ def _equilibrium(
 def steady_state_at(
     problem: PlantProblem,
     price: float,
+    prices: Prices,
     guesses: Sequence[SteadyState] = (),
     tolerance: float = _EXACT,
-    steps: Iterator[int] | None = None,
+    budget: _Budget | None = None,
 ) -> SteadyState:
-    """Solve the plants' problem and find their distribution at a constant price.
+    """Solve the plants' problem and find their distribution at constant prices.
 
-    ``guesses`` are solutions at other prices, on the same grid up to its scale. Each step of
-    the Bellman equation uses up one of ``steps``.
+    ``guesses`` are solutions at other wages, on the same grid up to its scale.
     """
     economy, grid, chain = problem.economy, problem.grid, problem.chain
+    discount = discount_factor(economy, prices, prices)
     if not guesses:  # start from the value of a plant that adjusts for free tomorrow
         free = PlantProblem(economy.frictionless(), grid)
-        start = free.step_back_each([np.zeros((2, *problem.shape))], [price], [1.0])[0]
+        start = free.step_back_each(
+            [np.zeros((2, *problem.shape))], [prices], discount
+        )[0]
     else:
         starts = []
         for guess in guesses:
@@ -250,9 +369,9 @@ def steady_state_at(
             start += further / step * (start - starts[0])
 
     def earlier(continuation: Array) -> Array:
-        if steps is not None and next(steps, None) is None:
-            raise ConvergenceError("No steady state was found within max_steps.")
-        return problem.step_back_each([continuation], [price], [1.0])[0]
+        if budget:
+            budget.spend()
+        return problem.step_back_each([continuation], [prices], discount)[0]
 
     continuation = fixed_point(
         earlier,
@@ -264,12 +383,14 @@ def steady_state_at(
         raise ConvergenceError(
             "The value function did not converge. Lower k_step or beta."
         )
-    decisions = problem.decide(continuation, price)
+    decisions = problem.decide(continuation, prices)
 
     # Values were measured from the floor of the grid; this restores their level.
-    discount = economy.beta * chain.transition
+    discounted = discount * chain.transition
     floor_value = decisions["value"].reshape(problem.shape)[:, 0]
-    level = np.linalg.solve(np.eye(len(discount)) - discount, discount @ floor_value)
+    level = np.linalg.solve(
+        np.eye(len(discounted)) - discounted, discounted @ floor_value
+    )
     continuation[0] += level[:, None]
 
     if not guesses:  # start each plant at the least capital that it would not add to
@@ -278,5 +399,5 @@ def steady_state_at(
         mass = regridded(settled, np.diag(chain.stationary), grid)
     else:
         mass = guesses[-1].distribution
-    mass = problem.stationary(decisions, mass, tolerance / 10)
-    return SteadyState(problem, continuation, mass, price)
+    mass = LawOfMotion(problem, decisions).stationary(mass, tolerance / 10)
+    return SteadyState.at(problem, continuation, mass, price, prices)

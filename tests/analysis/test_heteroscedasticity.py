@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.api as sm
-from lumpylib.analysis.heteroscedasticity import estimate, simulate
 from scipy.signal import lfilter
 from statsmodels.tsa.ar_model import AutoReg
+
+from lumpylib.analysis.heteroscedasticity import estimate, simulate
 
 X = simulate(184, 0.15, seed=0)
 

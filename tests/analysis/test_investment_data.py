@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from lumpylib.analysis.aggregate_data import investment_rate, read_fred, us_investment
-from lumpylib.analysis.sector_data import read_nber_ces, sectoral_moments
 from scipy.signal import lfilter
 
+from lumpylib.analysis.aggregate_data import investment_rate, read_fred, us_investment
+from lumpylib.analysis.sector_data import read_nber_ces, sectoral_moments
 from lumpylib.replication import quote, recorded
 from lumpylib.replication._jobs.public_data import JOBS
 from lumpylib.replication._runner import main

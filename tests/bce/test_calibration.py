@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 import pytest
-from lumpylib.bce.calibration import _search
 
 import lumpylib as ll
 from lumpylib import bce
+from lumpylib.bce.calibration import _search
 from lumpylib.replication import quote, recorded
 
 TABLE_5 = quote("bce_2006", "Table 5")

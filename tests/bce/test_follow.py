@@ -2,10 +2,11 @@
 
 import numpy as np
 import pytest
-from lumpylib.bce._follow import follow_sectors, pooled
 
 import lumpylib as ll
 from lumpylib import bce
+from lumpylib.bce._follow import follow_sectors, pooled
+from lumpylib.model import LawOfMotion
 
 COSTS = {
     "one target": {},
@@ -26,13 +27,13 @@ def test_sectors_move_as_the_matrix_of_all_plants_says(changes):
 
     d = steady.decision
     outlay = d.hazard * d.i_adjust + (1 - d.hazard) * d.i_idle
-    matrix = problem.investment_matrix(d.ravel())
+    law = LawOfMotion(problem.with_transition(np.eye(problem.shape[0])), d.ravel())
     expected, plain = np.empty((2, 4, 3)), masses.copy()
     for (t, n), state in np.ndenumerate(states):
         whole = np.zeros(problem.shape)
         whole[state : state + rows] = plain[n]
         expected[:, t, n] = (whole @ problem.grid).sum(), (whole * outlay).sum()
-        moved = (whole.ravel() @ matrix).reshape(problem.shape)
+        moved = law.forward(whole.ravel()).reshape(problem.shape)
         plain[n] = own.transition.T @ moved[state : state + rows]
 
     found = follow_sectors(steady, own, masses, states)

@@ -111,13 +111,13 @@ def test_the_plants_functions_run_in_python_and_give_the_kernels_decision():
     steady = ll.steady_state(khan_thomas.economy(n_eps=3, convex=0.3, resale=0.9))
     tech, grid, k = steady.problem.model.tech, steady.k_grid, 0.9
     w = curves(grid, steady.continuation)[1]
-    profit = plant.profitability(tech, 1.0, steady.price) * k**tech.theta
-    one = plant.Plant(k, profit, steady.price, 1.0)
+    unit = plant.unit_plant(tech, steady.prices, 1.0)
+    one = unit._replace(k=k, profit=unit.profit * k**tech.theta)
     paid = plant.paid_move(tech, one, plant.NORMAL, grid, w, 0)
     free = plant.free_move(tech, one, plant.NORMAL, grid, w, 0, paid)
     margin = plant.margin(
         tech,
-        steady.price,
+        one,
         0.0,
         plant.outcome(tech, one, paid, plant.NORMAL, True),
         plant.outcome(tech, one, free, plant.NORMAL, False),

@@ -8,7 +8,7 @@ import pytest
 import lumpylib as ll
 from lumpylib import _progress, khan_thomas
 from lumpylib._compile import single_threaded
-from lumpylib.model import clear
+from lumpylib.model import Market
 
 SMALL = khan_thomas.economy(n_eps=5, n_z=5)
 
@@ -192,9 +192,10 @@ def test_indifferent_plants_divide_when_a_target_jumps():
     level, slope = cost * k - (x**2 - 0.01) ** 2, cost - 4 * x * (x**2 - 0.01)
     problem, w = steady.problem, np.array([[level], [slope]])
     plants, guess = problem.occupied(steady.distribution), np.log(1.01 * steady.price)
-    log_price, *_ = clear(
-        problem.model, problem.transition, w, plants, 1.0, 1.0, guess, 10.0, 1e-9, 0.0
-    )
+    market = Market(steady.household, tolerance=1e-9)
+    log_price = problem.clear(
+        w, plants, steady.prices, market, log_price=guess, slope=10.0
+    ).log_price
     section = ll.CrossSection(problem, w, steady.distribution, np.exp(log_price))
     assert section.consumption * section.price == pytest.approx(1, abs=1e-8)
     nearer = section.next_distribution[0, x < 0].sum()

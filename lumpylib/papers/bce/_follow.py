@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lumpylib._compile import inlined, kernel
-from lumpylib.model import Array, CrossSection, MarkovChain
+from lumpylib.model import Array, CrossSection, LawOfMotion, MarkovChain
 
 Index = NDArray[Any]
 
@@ -50,8 +50,8 @@ def follow_sectors(
     choices = np.array([d["hazard"], d["i_idle"], d["i_adjust"]])
     # With even odds of adjusting, twice a move's chance is its chance given the plant's choice.
     d["hazard"] = 0.5
-    cells, chances = problem.moves(d)
-    chances = np.multiply(2, chances.T, order="C")
+    law = LawOfMotion(problem, d)
+    cells, chances = law.cells, np.multiply(2, law.chances.T, order="C")
     ranks = np.full(len(states), np.nan) if cost_ranks is None else cost_ranks
     return _follow(
         problem.grid, choices, chances, *_runs(cells, chances, len(problem.grid)),

@@ -15,7 +15,7 @@ import numpy as np
 from lumpylib.analysis.smoothing import investment_volatility
 from lumpylib.errors import ConvergenceError
 from lumpylib.model import Economy, checks
-from lumpylib.model.economy import supporting
+from lumpylib.model.household import supporting
 from lumpylib.solvers import SteadyState, steady_state
 
 from .parameters import SIGMA_SECTOR

@@ -19,11 +19,9 @@ from lumpylib.model import (
     Array,
     CrossSection,
     Economy,
+    Market,
     MarkovChain,
     checks,
-    clear,
-    occupying,
-    uncleared,
 )
 from lumpylib.model.cross_section import table_of
 from lumpylib.solvers import (
@@ -219,6 +217,7 @@ class _Sectors:
         self, beliefs: Beliefs, z: Array, cleared: float
     ) -> Iterator[CrossSection]:
         problem, slope = self.steady.problem, 0.0
+        market = Market(self.steady.household, cleared)
         masses = starting_masses(self.steady, self.own, self.states.shape[1])
         self.log_capital = [np.log(self.steady.capital)]
         for t, level in enumerate(z.tolist()):
@@ -226,18 +225,22 @@ class _Sectors:
             problem.check_mass(mass, slack=100)
             moments = np.array([self.log_capital[t], self.mean[t]])
             continuation, forecast = beliefs.outlook(level, moments)
-            log_price, slope, miss, totals, following = clear(
-                problem.model, problem.transition, continuation,
-                occupying(problem.everyone, mass), level, 1.0, forecast[-1], slope, cleared, 0.0,
-            )  # fmt: skip
-            if miss:
-                raise uncleared(miss)
+            prices = self.steady.prices._replace(productivity=level)
+            found = problem.clear(
+                continuation,
+                problem.holding(mass),
+                prices,
+                market,
+                log_price=forecast[-1],
+                slope=slope,
+            )
+            price, slope = np.exp(found.log_price), found.slope
             section = CrossSection(
-                problem, continuation, mass, np.exp(log_price), level
+                problem, continuation, mass, price, level, interest=np.nan
             )
             self.capital[t], self.investment[t] = follow_sectors(
                 section, self.own, masses, self.states[t : t + 1]
             )[:, 0]
-            self.log_capital.append(np.log(following.sum(axis=0) @ problem.grid))
+            self.log_capital.append(np.log(found.mass.sum(axis=0) @ problem.grid))
             self.tick()
-            yield section.knowing(totals, following)
+            yield section.with_step(found.totals, found.mass)

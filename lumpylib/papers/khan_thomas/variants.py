@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from lumpylib.model import Economy, checks, frictionless_steady_state
-from lumpylib.model.economy import supporting
+from lumpylib.model.household import supporting
 from lumpylib.solvers import linearize, steady_state
 
 from .calibration import economy

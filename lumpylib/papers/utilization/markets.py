@@ -7,6 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from lumpylib.model import OUTCOMES, CrossSection, PlantProblem, checks
+from lumpylib.model.household import demand, household_of
 
 __all__ = ["schedules"]
 
@@ -47,7 +48,7 @@ def schedules(sections: Iterable[CrossSection], ratios: ArrayLike) -> pd.DataFra
             totals = dict(zip(OUTCOMES, goods.totals, strict=True))
             rows[t, ratio] = {
                 "price": goods.price,
-                "consumption": goods.price**-economy.eis,
+                "consumption": demand(household_of(economy), goods.price),
                 **{
                     name: totals[name]
                     for name in ("investment", "output", "target", "adjusting_share")

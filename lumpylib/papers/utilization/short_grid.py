@@ -12,6 +12,8 @@ from scipy.optimize import newton
 from lumpylib._compile import single_threaded
 from lumpylib._progress import progress_bar
 from lumpylib.model import Array, Economy, PlantProblem, checks
+from lumpylib.model.household import demand
+from lumpylib.model.prices import resting_prices
 from lumpylib.solvers import Solution, SteadyState, backward_induction, steady_state
 from lumpylib.solvers.steady import steady_state_at
 
@@ -34,11 +36,11 @@ class _ShortGrid(PlantProblem):
         continuation, top = super().step_back(*period, **options), _INTERVALS - 1
         (level, slope), k = np.moveaxis(continuation, -3, 0), self.grid
         rise = (slope[..., [top]] - slope[..., [top - 1]]) / (k[top] - k[top - 1])
-        gap, bend = k[top:] - k[top], self._curvature * rise
+        gap, second = k[top:] - k[top], self._curvature * rise
         level[..., top:] = level[..., [top]] + gap * (
-            slope[..., [top]] + bend * gap / 2
+            slope[..., [top]] + second * gap / 2
         )
-        slope[..., top:] = slope[..., [top]] + bend * gap
+        slope[..., top:] = slope[..., [top]] + second * gap
         return continuation
 
 
@@ -67,12 +69,15 @@ def short_grid_steady_state(
         checks.number("curvature", curvature, "(0, 1]"),
     )
 
-    def excess(price: float) -> float:
-        steady = steady_state_at(problem, price)
-        problem.check_targets(steady.decision.ravel())
-        return steady.consumption * price**economy.eis - 1
+    def at(price: float) -> SteadyState:
+        return steady_state_at(problem, price, resting_prices(economy, price))
 
-    steady = steady_state_at(problem, float(newton(excess, converged.price)))
+    def excess(price: float) -> float:
+        steady = at(price)
+        problem.check_targets(steady.decision.ravel())
+        return steady.consumption / demand(steady.household, price) - 1
+
+    steady = at(float(newton(excess, converged.price)))
     problem.check_mass(steady.distribution)
     return steady
 

@@ -1,0 +1,83 @@
+"""The distribution's law of motion under fixed decisions, and its expectation operator."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from .._anderson import fixed_point
+from ..errors import ConvergenceError
+from ._checks import Array
+from ._decide import Records
+from ._distribution import moves
+from ._problem import PlantProblem
+
+
+class LawOfMotion:
+    r"""A period in two steps: plants invest, by the matrix Λ, and then productivity moves, by Π.
+
+    .. math:: \mu' = \Pi^\top \Lambda^\top \mu, \qquad E[x'] = \Lambda \Pi x.
+
+    Arrays are flat, with an entry for each of the problem's plants.
+
+    Attributes
+    ----------
+    cells, chances : ndarray
+        The rows of Λ; see `moves`.
+    """
+
+    def __init__(self, problem: PlantProblem, decisions: Records) -> None:
+        self.problem = problem
+        self.cells, self.chances = moves(problem.grid, problem.everyone, decisions)
+
+    def forward(self, mass: Array) -> Array:
+        """Return tomorrow's mass."""
+        invested = (self._invest_transposed @ mass).reshape(self.problem.shape)
+        return self.problem.mix(invested).ravel()
+
+    def expect(self, x: Array) -> Array:
+        """Return what each plant expects of tomorrow's ``x``."""
+        return self._invest @ self._after_investing(x)
+
+    def expect_by_move(self, x: Array) -> Array:
+        """Return the same, given that it waits, goes to its lower target or goes to its higher."""
+        parts = self.chances * self._after_investing(x)[self.cells]
+        chances = self.chances[:, ::2] + self.chances[:, 1::2]
+        return ((parts[:, ::2] + parts[:, 1::2]) / np.maximum(chances, 1e-300)).T
+
+    def stationary(self, mass: Array, tolerance: float = 1e-12) -> Array:
+        """Iterate a ``mass`` until it repeats itself. It keeps its row for each productivity."""
+
+        def later(mass: Array) -> Array:
+            for _ in range(8):
+                old, mass = mass, self.forward(mass)
+            return (mass + old) / 2  # damps the echo of plants that invest in step
+
+        settled = fixed_point(
+            later, mass.ravel(), lambda x: np.abs(x).sum(), 10 * tolerance, slow=0.4
+        )
+        if settled is None:
+            raise ConvergenceError(
+                "The distribution of plants did not settle, because plants almost never adjust. "
+                "Lower chi, band or the fixed costs."
+            )
+        rows = settled.clip(0).reshape(mass.shape)
+        shares = self.problem.chain.stationary  # of each productivity, known exactly
+        return rows * (shares / (rows.sum(axis=1) + 1e-300))[:, None]
+
+    def _after_investing(self, x: Array) -> Array:
+        return self.problem.expect(x.reshape(self.problem.shape)).ravel()
+
+    @cached_property
+    def _invest(self) -> Any:
+        n, width = self.cells.shape
+        rows = np.arange(0, n * width + 1, width, dtype=self.cells.dtype)
+        entries = self.chances.flatten(), self.cells.flatten(), rows
+        matrix = sparse.csr_array(entries, (n, n))
+        matrix.eliminate_zeros()
+        return matrix
+
+    @cached_property
+    def _invest_transposed(self) -> Any:
+        return self._invest.T
