@@ -3,7 +3,8 @@
 import html
 import math
 import re
-from collections.abc import Mapping
+import textwrap
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
@@ -11,6 +12,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+
+from lumpylib._table import Rows, TextTable
 
 
 def number(value: float, digits: int = 3) -> str:
@@ -44,21 +47,46 @@ def below(error: ArrayLike, tolerance: float) -> str:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Table:
-    """A table of text that shows as HTML in a notebook. Made by `table`."""
+class Table(TextTable):
+    """A DataFrame of text, with any ``notes`` below it and other tables ``above``.
+
+    `table` makes one. As text and as HTML it is laid out as pandas would.
+    """
 
     cells: pd.DataFrame
     title: str = ""
     index: bool = True
+    notes: Sequence[str] = ()
+    above: Sequence["Table"] = ()
 
-    def __repr__(self) -> str:
-        return f"{self.title}\n{self.cells.to_string(index=self.index)}".lstrip("\n")
+    @property
+    def tables(self) -> list["Table"]:
+        """Those above, and then this one alone, without the notes."""
+        return [*self.above, Table(self.cells, self.title, self.index)]
 
-    def _repr_html_(self) -> str:
+    def _parts(self) -> list[Rows]:
+        names = ["" if name is None else name for name in self.cells.index.names]
+        flat = self.cells.reset_index(
+            drop=not self.index, names=names, allow_duplicates=True
+        )
+        parts = flat.columns.to_frame().T, flat
+        return [part.astype(object).map(str).to_numpy().tolist() for part in parts]
+
+    def to_text(self) -> str:
+        own = f"{self.title}\n{self.cells.to_string(index=self.index)}".lstrip("\n")
+        notes = [textwrap.fill(note, 88) for note in self.notes]
+        return "\n\n".join([*map(Table.to_text, self.above), own, *notes])
+
+    def to_html(self) -> str:
         with pd.option_context("display.max_colwidth", None):
             body = self.cells.to_html(border=0, index=self.index, justify="right")
         title = f"<p><b>{html.escape(self.title)}</b></p>" if self.title else ""
-        return scrolling(title + re.sub(r"\n\s*", "", body))
+        own = scrolling(title + re.sub(r"\n\s*", "", body))
+        notes = [f"<p>{html.escape(note)}</p>" for note in self.notes]
+        return "".join([*map(Table.to_html, self.above), own, *notes])
+
+    def to_latex(self) -> str:
+        return "\n\n".join([*map(Table.to_latex, self.above), super().to_latex()])
 
 
 def scrolling(content: str) -> str:

@@ -8,10 +8,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..display import table
+from ..display import Table, table
 from ..model import checks
 from ..solvers import SteadyState
-from ._report import Report
 
 #: The names of ``SteadyState.investment_moments``.
 MOMENTS = (
@@ -98,13 +97,13 @@ class Facts:
         )
 
     @property
-    def summary(self) -> Report:
+    def summary(self) -> Table:
         """The moments, the count of rows and any cautions, to print or to show in a notebook."""
         columns = {"data": self.moments, "std. error": self.std_errors}
         tables = [table(columns, 4, title="Moments of i/k")]
         if len(self.counts):
             tables.append(table(self.counts[self.counts > 0].rename("count")))
-        return Report(tables, self.notes)
+        return replace(tables[-1], above=tables[:-1], notes=self.notes)
 
     def __repr__(self) -> str:
         return repr(self.summary)

@@ -1,19 +1,18 @@
 """An estimate, and how far to trust it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
-from ..display import number, table
+from ..display import Table, number, table
 from ..model import Array, Economy, checks
 from ..solvers import SteadyState
 from ._criterion import Criterion, Minimum
 from ._facts import Facts
-from ._report import Report
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -99,19 +98,17 @@ class Fit:
         )
 
     @property
-    def summary(self) -> Report:
+    def summary(self) -> Table:
         """The estimates, the fit, the J test and any cautions, to print or to show."""
         estimates = {"estimate": self.params, "std. error": self.std_errors}
         if (self.status != "").any():
             estimates[""] = self.status
         fit = self.moments.rename(columns={"std_error": "std. error"})
         fit["targeted"] = np.where(fit["targeted"], "yes", "")
-        return Report(
-            [
-                table(estimates, 4, title="Minimum-distance estimates"),
-                table(fit, {"std. error": 4}, title="Moments"),
-            ],
-            [str(self.j_test), *self.notes],
+        return replace(
+            table(fit, {"std. error": 4}, title="Moments"),
+            above=[table(estimates, 4, title="Minimum-distance estimates")],
+            notes=[str(self.j_test), *self.notes],
         )
 
     def __repr__(self) -> str:

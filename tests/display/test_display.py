@@ -1,6 +1,9 @@
 import base64
 import io
 import re
+import subprocess
+import sys
+from dataclasses import replace
 
 import ipywidgets
 import matplotlib.pyplot as plt
@@ -45,6 +48,41 @@ def test_table_shows_every_row_and_escapes_text():
     assert "100.0" in repr(shown)
     assert "&lt;b&gt;" in shown._repr_html_()
     assert "a &lt; b" in shown._repr_html_()
+
+
+def latex_rows(shown):
+    lines = shown.to_latex().splitlines()
+    return [line[:-3].split(" & ") for line in lines if line.endswith(r" \\")]
+
+
+def test_latex_has_every_level_of_the_labels():
+    data = pd.DataFrame(
+        [[0.126, 3]],
+        pd.MultiIndex.from_tuples([("R&D", 2004)], names=[None, "year"]),
+        pd.MultiIndex.from_tuples([("i_k", "mean"), ("i_k", "n")]),
+    )
+    assert latex_rows(table(data, 2)) == [
+        ["", "year", r"i\_k", r"i\_k"],
+        ["", "", "mean", "n"],
+        [r"R\&D", "2004", "0.13", "3"],
+    ]
+    assert latex_rows(table(data, 2, index=False))[-1] == ["0.13", "3"]
+    assert latex_rows(table({"a": 1})) == [["", ""], ["a", "1"]]
+
+
+@pytest.mark.parametrize(
+    ("form", "note"),
+    [("to_text", "<5%"), ("to_html", "&lt;5%"), ("to_latex", r"\textless{}5\%")],
+)
+def test_a_table_stands_between_those_above_and_its_notes(form, note):
+    both = replace(table({"second": 2}), above=[table({"first": 1})], notes=["<5%"])
+    text = getattr(both, form)()
+    assert text.index("first") < text.index("second") < text.index(note)
+
+
+def test_regression_tables_need_no_plotting_library():
+    code = "import sys, lumpylib.panel; assert 'matplotlib' not in sys.modules"
+    subprocess.run([sys.executable, "-c", code], check=True)
 
 
 def test_a_grey_fill_stays_grey_among_many_colours():
