@@ -5,6 +5,7 @@ import pytest
 
 import lumpylib as ll
 from lumpylib import bce
+from lumpylib.replication import quote
 
 # Small shocks, so that the economy is close to linear.
 ECONOMY = bce.frictionless_economy(sigma_eps=0.01, sigma_z=0.001, k_step=0.05)
@@ -44,6 +45,15 @@ def test_without_fixed_costs_the_sectors_mean_acts_like_a_second_aggregate_shock
     regressors = np.column_stack([*parts, np.ones(len(history) - 40)])
     weights = np.linalg.lstsq(regressors, np.log(history["capital"][40:]))[0]
     assert weights[:2] == pytest.approx([1, 1], abs=0.05)
+
+
+@pytest.mark.parametrize("model", ["frictionless", "lumpy"])
+def test_a_hundred_sectors_are_as_volatile_as_in_the_2013_appendix(model):
+    economy = bce.annual_equivalent(model == "lumpy").replace(k_step=0.08)
+    ours = bce.solve_finite_sectors(economy, 100, 300, sigma_sector=0.052).volatility
+    for name, paper in quote("bce_2013", "Table 15")[f"{model}, 100"].items():
+        noise = 3 * ours.loc[name, "se"]
+        assert ours.loc[name, "sd"] == pytest.approx(paper, rel=0.05, abs=noise), name
 
 
 @pytest.mark.parametrize(

@@ -103,6 +103,15 @@ def test_a_nearly_exact_rule_implies_the_simulated_investment_rate(frictionless)
     assert fit["all"] > 0.999 and fit["path correlation"] == pytest.approx(1)
 
 
+def test_higher_moments_improve_the_rules_and_leave_the_economy_alone():
+    economy = bce.quarterly_economy(k_step=0.12, n_eps=5)
+    solutions = [ll.solve(economy, periods=200, moments=n, degree=1) for n in (1, 2, 3)]
+    errors = [bce.assess_rules(s).loc["price", "standard_error"] for s in solutions]
+    fits = pd.DataFrame([bce.investment_fit(s, solutions[-1]) for s in solutions])
+    assert (np.diff(errors) < 0).all() and (np.diff(fits["average"]) > 0).all()
+    assert (fits["path correlation"] > 0.9999).all()
+
+
 def test_bad_input_is_explained(frictionless):
     with pytest.raises(ValueError, match="columns actual and linear"):
         bce.long_sample_ranges(np.ones(5000))

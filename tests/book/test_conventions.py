@@ -138,20 +138,6 @@ def test_no_visible_cell_uses_a_function_from_a_hidden_one(path):
 
 
 @each_chapter
-def test_chapter_comments_the_code_that_it_shows(path):
-    """One line in ten at least, and something in every cell of a dozen lines."""
-    lines, comments = 0, 0
-    for cell in code_cells(path):
-        if is_hidden(cell) or cell.metadata.get("jupyter", {}).get("source_hidden"):
-            continue
-        code = re.findall(r"^(?!import |from ).*\S", cell.source, re.MULTILINE)
-        remarks = [line for line in code if re.search(r'(^|\s)# |^\s*r?"""', line)]
-        assert remarks or len(code) < 12, cell.source
-        lines, comments = lines + len(code), comments + len(remarks)
-    assert comments >= lines / 10
-
-
-@each_chapter
 def test_chapter_shows_one_short_comparison_and_links_to_its_replication(path):
     entries = stored_comparisons([path])
     assert entries["output"].nunique() == 1

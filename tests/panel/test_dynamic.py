@@ -4,7 +4,7 @@ import pytest
 from linearmodels import IV2SLS, PanelOLS
 
 from lumpylib import panel
-from lumpylib.panel import _algebra, _moments
+from lumpylib.panel import _algebra
 
 KEYS = {"entity": "id", "time": "year"}
 SYSTEM = "n L.n w k, gmm(L.n w, lag(1 3)) iv(k) twostep robust"
@@ -160,11 +160,15 @@ def test_row_order_ids_and_the_calendar_do_not_matter(gappy):
 @pytest.mark.parametrize(
     "instruments", ["gmm(L.n w, lag(1 3)) iv(k)", "gmm(L.n w k, c)"]
 )
-def test_batches_of_firms_do_not_matter(gappy, monkeypatch, instruments, options):
+def test_nine_copies_of_each_firm_cut_the_errors_by_three(gappy, instruments, options):
+    """The copies are too many firms for one batch."""
     command = f"n L.n w k, {instruments} twostep robust {options}"
-    whole = run(command, gappy)
-    monkeypatch.setattr(_moments, "_BATCH", 17)
-    assert_same(whole, run(command, gappy))
+    copies = pd.concat([gappy.assign(id=gappy["id"] + 1000 * n) for n in range(9)])
+    one, nine = run(command, gappy), run(command, copies)
+    np.testing.assert_allclose(nine.params, one.params, rtol=1e-6)
+    np.testing.assert_allclose(3 * nine.std_errors, one.std_errors, rtol=1e-6)
+    assert nine.ar[2].stat == pytest.approx(3 * one.ar[2].stat)
+    assert nine.hansen.stat == pytest.approx(9 * one.hansen.stat)
 
 
 def test_a_period_missing_for_every_firm_is_still_a_gap(firms):

@@ -1,12 +1,13 @@
 """The result files that the book shows agree with the present code."""
 
 import dataclasses
+import functools
+import inspect
 import sys
 
 import pytest
 
-from lumpylib import analysis, bce, solve
-from lumpylib.model import _problem, _rates
+from lumpylib import analysis, bce, cooper_haltiwanger, estimation, khan_thomas, solve
 from lumpylib.replication import computed, recorded
 from lumpylib.replication._jobs import all_jobs
 from lumpylib.replication._results import (
@@ -29,6 +30,25 @@ def no_remembered_solutions():
         for value in vars(sys.modules[job.compute.__module__]).values():
             if hasattr(value, "cache_clear"):
                 value.cache_clear()
+
+
+@pytest.fixture
+def substitute(monkeypatch):
+    """Put a function in place of a public one, wherever the library has imported that."""
+    calls = []
+
+    def put(public, other):
+        def counted(*arguments, **keywords):
+            calls.append(public)
+            return other(*arguments, **keywords)
+
+        for name, module in list(sys.modules.items()):
+            if name.startswith("lumpylib"):
+                for key in [k for k, value in vars(module).items() if value is public]:
+                    monkeypatch.setattr(module, key, counted)
+
+    yield put
+    assert calls, "the job never called the function"
 
 
 @pytest.mark.parametrize("name", JOBS)
@@ -56,9 +76,9 @@ def test_a_miniature_makes_every_choice_that_its_rows_make(name):
 @pytest.mark.parametrize(
     "name", ["khan_thomas_footnote_15", "khan_thomas_variants", "bce_2006_smoothing"]
 )
-def test_a_more_exact_solution_does_not_make_a_table_stale(name, monkeypatch):
-    tolerance = solve.__kwdefaults__["tolerance"]
-    monkeypatch.setitem(solve.__kwdefaults__, "tolerance", tolerance / 10)
+def test_a_more_exact_solution_does_not_make_a_table_stale(name, substitute):
+    tolerance = inspect.signature(solve).parameters["tolerance"].default
+    substitute(solve, functools.partial(solve, tolerance=tolerance / 10))
     assert not staleness(name, JOBS[name])
 
 
@@ -73,66 +93,68 @@ def noticed(name):
 
 
 @pytest.mark.parametrize(
-    ("name", "field", "free"),
+    ("name", "paper", "field", "free"),
     [
-        ("cooper_haltiwanger_estimates", "fixed_cost", 0),
-        ("cooper_haltiwanger_estimates", "resale", 1),
-        ("tax_evidence", "convex", 0),
-        ("khan_thomas_variants", "xi_bar", 0),
-        ("khan_thomas_variants", "band", 0),
-        ("bce_2006_cycles", "chi", 0),
+        ("cooper_haltiwanger_estimates", cooper_haltiwanger, "resale", 1),
+        ("cooper_haltiwanger_estimates", cooper_haltiwanger, "convex", 0),
+        ("khan_thomas_variants", khan_thomas, "xi_bar", 0),
+        ("khan_thomas_variants", khan_thomas, "band", 0),
+        ("bce_2006_cycles", bce, "chi", 0),
     ],
 )
-def test_a_friction_that_plants_feel_more_makes_a_table_stale(
-    name, field, free, monkeypatch
-):
-    technology = _problem.technology
+def test_a_larger_friction_makes_a_table_stale(name, paper, field, free, substitute):
+    calibrated = paper.economy
 
-    def larger(economy, *rest):
-        value = getattr(economy, field)
-        if not isinstance(value, tuple):
-            economy = economy.replace(**{field: free + 1.2 * (value - free)})
-        return technology(economy, *rest)
+    def larger(*arguments, **changes):
+        economy = calibrated(*arguments, **changes)
+        return economy.replace(**{field: free + 1.2 * (getattr(economy, field) - free)})
 
-    monkeypatch.setattr(_problem, "technology", larger)
+    substitute(calibrated, larger)
     assert noticed(name)
 
 
-def test_counting_small_sales_as_negative_makes_a_table_stale(monkeypatch):
-    shares = _rates.shares
+@pytest.mark.parametrize(
+    ("name", "moment", "cost"),
+    [
+        ("cooper_haltiwanger_estimates", "positive_spike", "fixed_cost"),
+        ("tax_evidence", "positive_spike", "xi_bar"),
+        ("tax_evidence", "negative", "convex"),
+    ],
+)
+def test_another_target_makes_an_estimated_cost_stale(name, moment, cost, substitute):
+    published = estimation.published
 
-    def cut_at_zero(rates, *rest):
-        shifted = shares(rates - _rates.INACTION + 1e-9, *rest)
-        return shares(rates, *rest) | {"negative": shifted["negative"]}
+    def smaller(moments, *errors):
+        return published({**moments, moment: 0.8 * moments[moment]}, *errors)
 
-    monkeypatch.setattr(_rates, "shares", cut_at_zero)
-    assert noticed("tax_evidence")
-
-
-def test_another_cut_off_for_spikes_makes_a_table_stale(monkeypatch):
-    monkeypatch.setattr(_rates, "SPIKE", 0.22)
-    assert noticed("tax_evidence")
+    substitute(published, smaller)
+    assert cost in changed_columns(name)
 
 
-def test_other_ends_of_the_index_make_its_table_stale(monkeypatch):
+def test_other_ends_of_the_index_make_its_table_stale(substitute):
     whole = analysis.responsiveness_range
 
-    def narrower(*arguments):
-        found = whole(*arguments)
+    def narrower(*arguments, **keywords):
+        found = whole(*arguments, **keywords)
         found["low"] *= 1.002
         return found
 
-    monkeypatch.setattr(analysis, "responsiveness_range", narrower)
+    substitute(whole, narrower)
     assert changed_columns("steps_to_bce") == {"low"}
 
 
-def test_other_lags_in_the_chi_square_test_make_its_table_stale(monkeypatch):
-    monkeypatch.setitem(bce.chi_square_test.__kwdefaults__, "lags", 0)
+def test_other_lags_in_the_chi_square_test_make_its_table_stale(substitute):
+    substitute(bce.chi_square_test, functools.partial(bce.chi_square_test, lags=0))
     assert changed_columns("bce_2006_cycles") == {"J with Y", "J without Y"}
 
 
-def test_another_sample_length_makes_a_table_stale(monkeypatch):
-    monkeypatch.setattr("lumpylib.replication._jobs.booms._YEARS", 3000)
+def test_another_sample_length_makes_a_table_stale(substitute):
+    decompose = analysis.smoothing_decomposition
+
+    def longer(economy, periods, seed):
+        return decompose(economy, periods * 6 // 5, seed)
+
+    substitute(decompose, longer)
     assert "both" in changed_columns("bce_2006_smoothing")
 
 
