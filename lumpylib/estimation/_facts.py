@@ -154,10 +154,14 @@ def published(
         ]
         covariance = np.diag(np.square(errors))
     return Facts(
-        pd.Series(values, dtype=float),
-        pd.DataFrame(checked_matrix("covariance", covariance, names), names, names),
-        checked_limits(limits),
-        checks.number("periods_per_year", periods_per_year, "(0, inf)"),
+        moments=pd.Series(values, dtype=float),
+        covariance=pd.DataFrame(
+            checked_matrix("covariance", covariance, names), names, names
+        ),
+        limits=checked_limits(limits),
+        periods_per_year=checks.number(
+            "periods_per_year", periods_per_year, "(0, inf)"
+        ),
     )
 
 

@@ -92,9 +92,9 @@ class Fit:
     def conf_int(self, level: float = 0.95) -> pd.DataFrame:
         """Return the ``lower`` and ``upper`` ends of normal confidence intervals."""
         z = stats.norm.ppf((1 + checks.number("level", level, "(0, 1)")) / 2)
-        reach = z * self.std_errors
+        half_width = z * self.std_errors
         return pd.DataFrame(
-            {"lower": self.params - reach, "upper": self.params + reach}
+            {"lower": self.params - half_width, "upper": self.params + half_width}
         )
 
     @property
@@ -130,8 +130,10 @@ class Fit:
         labels = [f"{name} / {u:g}" if u > 1 else name for name, u in unit.items()]
         rows = np.arange(len(m))
         figure, ax = plt.subplots(figsize=(7, 1.4 + 0.3 * len(m)), layout="constrained")
-        reach = 1.96 * m["std_error"] / unit
-        ax.errorbar(m["data"] / unit, rows, xerr=reach, fmt="k|", ms=12, label="data")
+        half_width = 1.96 * m["std_error"] / unit
+        ax.errorbar(
+            m["data"] / unit, rows, xerr=half_width, fmt="k|", ms=12, label="data"
+        )
         for chosen, fill, label in (
             (m["targeted"], "C0", "model, targeted"),
             (~m["targeted"], "none", "model, not targeted"),
@@ -159,9 +161,11 @@ class Fit:
         figure, axes = plt.subplots(
             1, n, figsize=(1 + 2.4 * n, 3), layout="constrained", squeeze=False
         )
-        for ax, name, way in zip(axes[0], self.params.index, np.eye(n), strict=True):
+        for ax, name, direction in zip(
+            axes[0], self.params.index, np.eye(n), strict=True
+        ):
             steps = np.linspace(-reach, reach, points)[:, None]
-            trials = np.unique((centre + steps * way).clip(0, 1), axis=0)
+            trials = np.unique((centre + steps * direction).clip(0, 1), axis=0)
             values = [distance.values(trial)[name] for trial in trials]
             ax.plot(values, [distance(trial) for trial in trials])
             ax.plot(self.params[name], self.criterion, "ko")
@@ -178,10 +182,11 @@ def infer(
     others: Sequence[Minimum],
     notes: Sequence[str],
 ) -> Fit:
-    r"""Work out the sampling error of a minimum.
+    r"""Return the estimates with their standard errors, J test and cautions.
 
-    With :math:`G` for the slopes of the moments, the estimates respond to the data by
-    :math:`\Lambda = (G'WG)^{-1} G'W`, and so have covariance :math:`\Lambda S \Lambda'`.
+    With :math:`G` for the moments' Jacobian, :math:`W` for the weights and :math:`S` for the
+    data's covariance, the estimates' sensitivity to the data is
+    :math:`\Lambda = (G'WG)^{-1} G'W`, and their covariance is :math:`\Lambda S \Lambda'`.
     """
     point, params = best.point, criterion.values(best.point)
     names, targets = params.index, criterion.data.index
@@ -191,30 +196,33 @@ def infer(
 
     bounded = np.minimum(point, 1 - point) < 1e-3
     relative = best.slopes / criterion.sizes[:, None]
-    lost = _redundant(relative, ~bounded)
-    lost |= np.linalg.norm(relative, axis=0) < 1e-3
+    unidentified = _redundant(relative, ~bounded)
+    unidentified |= np.linalg.norm(relative, axis=0) < 1e-3
     free = ~bounded
     while (redundant := _redundant(relative, free)).any():
         free[redundant.argmax()] = False
     slopes = best.slopes[:, free]
-    response = np.zeros((len(names), len(targets)))
-    response[free] = np.linalg.pinv(criterion.root @ slopes) @ criterion.root
-    errors = np.sqrt(np.diag(response @ covariance @ response.T))
-    lost |= errors > 0.25  # its 95% interval is as wide as the range searched
+    sensitivity = np.zeros((len(names), len(targets)))
+    sensitivity[free] = np.linalg.pinv(criterion.root @ slopes) @ criterion.root
+    errors = np.sqrt(np.diag(sensitivity @ covariance @ sensitivity.T))
+    unidentified |= errors > 0.25  # its 95% interval is as wide as the range searched
 
-    # The J statistic is the part of the gaps that no change of parameters could remove, and any
-    # part that the search should have removed but did not. Efficient weights make it the criterion.
-    whiten = np.linalg.inv(np.linalg.cholesky(covariance))
-    misses = (model[targets] - criterion.data).to_numpy()
-    gaps, moves = whiten @ misses, whiten @ slopes
-    left = float(np.sum((gaps - moves @ np.linalg.pinv(moves) @ gaps) ** 2))
-    short = float(np.sum((moves @ response[free] @ misses) ** 2))
-    j, df = left + short, len(targets) - int(free.sum())
+    # Whiten by S^(-1/2). J is then the sum of squares of the residuals that the slopes G leave
+    # unexplained, plus that of the Gauss-Newton step still to be taken, which is zero at a
+    # minimum. Under efficient weights J equals the criterion.
+    whitening = np.linalg.inv(np.linalg.cholesky(covariance))
+    residuals = (model[targets] - criterion.data).to_numpy()
+    white_residuals, white_slopes = whitening @ residuals, whitening @ slopes
+    explained = white_slopes @ np.linalg.pinv(white_slopes) @ white_residuals
+    unexplained = float(np.sum((white_residuals - explained) ** 2))
+    shortfall = float(np.sum((white_slopes @ sensitivity[free] @ residuals) ** 2))
+    j, df = unexplained + shortfall, len(targets) - int(free.sum())
     j_test = JTest(j, df, float(stats.chi2.sf(j, df)) if df else np.nan)
 
-    units = (criterion.values(point + 1e-6) - params).to_numpy() / 1e-6
-    response *= np.where(bounded | lost, np.nan, units)[:, None]
-    status = np.select([lost, bounded], ["not identified", "at a bound"], "")
+    # The search is over the unit cube. Convert to the parameters' own units.
+    scale = (criterion.values(point + 1e-6) - params).to_numpy() / 1e-6
+    sensitivity *= np.where(bounded | unidentified, np.nan, scale)[:, None]
+    status = np.select([unidentified, bounded], ["not identified", "at a bound"], "")
     moments = pd.DataFrame(
         {"data": facts.moments, "std_error": facts.std_errors, "model": model},
         model.index,
@@ -225,68 +233,69 @@ def infer(
         notes.insert(
             0, "The standard errors assume a true model, so they understate the doubt."
         )
-    for name, said, room, error in zip(
+    for name, state, to_bound, error in zip(
         names, status, np.minimum(point, 1 - point), errors, strict=True
     ):
-        if said == "not identified":
+        if state == "not identified":
             notes.append(
                 f"{name} is not identified: these moments say too little about it, or "
                 "cannot tell it from another parameter."
             )
-        elif said:
+        elif state:
             notes.append(
                 f"{name} is at a bound, so it has no standard error, and the others' take it "
                 "as known."
             )
-        elif room < 1.96 * error:
+        elif to_bound < 1.96 * error:
             notes.append(
                 f"{name} is near a bound, so its standard error is a rough guide."
             )
     if facts.limits:
         rates, mass = steady.plant_rates()
-        hidden = mass[(rates < facts.limits[0]) | (rates > facts.limits[1])].sum()
-        trimmed = facts.counts.get("rates trimmed", 0) / facts.counts.get("rates", 1)
-        if hidden > trimmed + 0.05:
+        in_model = mass[(rates < facts.limits[0]) | (rates > facts.limits[1])].sum()
+        in_data = facts.counts.get("rates trimmed", 0) / facts.counts.get("rates", 1)
+        if in_model > in_data + 0.05:
             notes.append(
-                f"Trimming hides {hidden:.0%} of the model's rates, far more than of the data's. "
+                f"Trimming hides {in_model:.0%} of the model's rates, far more than of the data's. "
                 "Do not trust this fit: trim less, or match more of the shares."
             )
     if not best.converged:
         notes.append("The search did not converge. Start again from these estimates.")
-    elif not df and gaps @ gaps > 1:
+    elif not df and white_residuals @ white_residuals > 1:
         notes.append("The model cannot match these moments, though none is left over.")
-    elif short > max(4, left):
+    elif shortfall > max(4, unexplained):
         notes.append(
             "The search stopped where the slopes still point downhill, so the criterion is rough "
             "here. A smaller k_step or more starts may lower J."
         )
-    # Under any weights, this is what sampling error adds to the criterion, per moment.
+    # At the true parameters the criterion has mean tr(WS). This is that, per moment.
     noise = np.trace(criterion.root @ covariance @ criterion.root.T) / len(targets)
     for other in others[1:]:
         apart = np.abs(other.point - point) > np.maximum(0.1, 4 * errors)
-        if (apart & ~lost).any() and other.distance < others[0].distance + 4 * noise:
+        as_good = other.distance < others[0].distance + 4 * noise
+        if as_good and (apart & ~unidentified).any():
             values = criterion.values(other.point).items()
             where = ", ".join(f"{name} {number(value)}" for name, value in values)
             notes.append(f"A distant point fits about as well: {where}. Add a moment.")
             break
     return Fit(
-        params,
-        pd.DataFrame(response @ covariance @ response.T, names, names),
-        pd.Series(status, names),
-        moments.dropna(subset="data"),
-        pd.DataFrame(response, names, targets),
-        j_test,
-        best.distance,
-        best.converged,
-        steady,
-        facts,
-        (*notes, *facts.notes),
-        criterion,
+        params=params,
+        covariance=pd.DataFrame(sensitivity @ covariance @ sensitivity.T, names, names),
+        status=pd.Series(status, names),
+        moments=moments.dropna(subset="data"),
+        sensitivity=pd.DataFrame(sensitivity, names, targets),
+        j_test=j_test,
+        criterion=best.distance,
+        converged=best.converged,
+        steady=steady,
+        facts=facts,
+        notes=(*notes, *facts.notes),
+        _distance=criterion,
     )
 
 
 def _redundant(slopes: Array, among: np.ndarray) -> np.ndarray:
-    """Say which columns are zero or a mixture of the rest, to the solver's accuracy."""
+    """Say which columns are zero or collinear with the rest, to the solver's accuracy."""
     redundant = np.zeros(len(among), dtype=bool)
     sizes = np.linalg.norm(slopes, axis=0)
     for j in np.flatnonzero(among):

@@ -1,16 +1,23 @@
 """From a panel to the moments of its investment rates."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ..files import Entity, File, Panel
 from ..model import INACTION, SPIKE, Array, checks
-from ._facts import Facts, checked_limits
+from ._facts import MOMENTS, Facts, checked_limits
 
-_Moment = tuple[str, float, np.ndarray, Array]  # name, value, rows, and their influence
+
+class _Moment(NamedTuple):
+    """A sample moment, the ``rows`` that it uses, and its influence function at each."""
+
+    name: str
+    value: float
+    rows: np.ndarray
+    influence: Array
 
 
 def facts(
@@ -89,17 +96,17 @@ def facts(
         raise ValueError("give trim or limits, not both")
 
     panel = Panel(data, entity, time, **options)
-    before = panel.previous()
-    stock = np.ones(len(before)) if capital is None else panel.numbers(capital)
+    previous = panel.previous()
+    stock = np.ones(len(previous)) if capital is None else panel.numbers(capital)
     if log_capital:
         if (np.abs(stock) > 100).any():
             raise ValueError(f"{capital!r} is too large to be a log; drop log_capital")
         stock = np.exp(stock)
     if capital_at == "end" and capital is not None:
-        opening, closing = np.where(before >= 0, stock[before], np.nan), stock
+        opening, closing = np.where(previous >= 0, stock[previous], np.nan), stock
     else:
         opening, closing = stock, np.full(len(stock), np.nan)
-        closing[before[before >= 0]] = stock[before >= 0]
+        closing[previous[previous >= 0]] = stock[previous >= 0]
 
     with np.errstate(all="ignore"):
         unusable = opening <= 0
@@ -108,15 +115,15 @@ def facts(
         elif rate is not None:
             x = panel.numbers(rate)
         else:
-            worn = checks.number("depreciation", depreciation, "[0, 1)")
-            x, unusable = closing / opening - 1 + worn, unusable | (closing <= 0)
+            delta = checks.number("depreciation", depreciation, "[0, 1)")
+            x, unusable = closing / opening - 1 + delta, unusable | (closing <= 0)
     # Rounding error must not split plants that invest at one rate, such as exactly 1%.
     x = np.where(unusable | ~np.isfinite(x), np.nan, x).round(10)
     known = ~np.isnan(x)
     if trim and known.any():
         limits = _tails(x[known], trim)
     kept = known & (x >= limits[0]) & (x <= limits[1]) if limits else known
-    paired = kept & (before >= 0) & kept[before]
+    paired = kept & (previous >= 0) & kept[previous]
     counts = {
         "rows read": len(x),
         "dropped: capital not positive": unusable.sum(),
@@ -131,33 +138,36 @@ def facts(
         raise ValueError(f"fewer than two plants have a usable rate ({found})")
 
     measured = [*_distribution(x, known, kept)]
-    measured[3:3] = _correlation("autocorrelation", x, x[before], paired)
+    measured += _correlation("autocorrelation", x, x[previous], paired)
     if earnings is not None and curvature is not None:
         shock = _shock(panel.numbers(earnings), opening, curvature, panel.period)
         counts["rates with no positive profit or output"] = (
             kept & np.isnan(shock)
         ).sum()
         measured += _correlation("shock_correlation", x, shock, kept & ~np.isnan(shock))
+    measured.sort(key=lambda moment: MOMENTS.index(moment.name))
 
-    # A moment's error is, to first order, the mean influence of its rows. Add those by plant.
-    names, plants = [name for name, *_ in measured], counts["plants"]
+    # To first order a moment's error is the mean of its influence function. Cluster by plant.
+    names, plants = [m.name for m in measured], counts["plants"]
     by_plant = np.array(
         [
-            np.bincount(panel.firm[rows], influence, panel.firm.max() + 1) / rows.sum()
-            for _, _, rows, influence in measured
+            np.bincount(panel.firm[m.rows], m.influence, panel.firm.max() + 1)
+            / m.rows.sum()
+            for m in measured
         ]
     )
+    covariance = by_plant @ by_plant.T * plants / (plants - 1)
     rows = panel.order[known[panel.order]]
     index = pd.MultiIndex.from_frame(panel.data[[*panel.entity, panel.time]].iloc[rows])
     return Facts(
-        pd.Series([value for _, value, *_ in measured], names),
-        pd.DataFrame(by_plant @ by_plant.T * plants / (plants - 1), names, names),
-        limits,
-        _frequency(panel)
+        moments=pd.Series([m.value for m in measured], names),
+        covariance=pd.DataFrame(covariance, names, names),
+        limits=limits,
+        periods_per_year=_frequency(panel)
         if periods_per_year is None
         else checks.number("periods_per_year", periods_per_year, "(0, inf)"),
-        pd.Series(counts, dtype=int),
-        pd.Series(x[rows], index, name="i/k"),
+        counts=pd.Series(counts, dtype=int),
+        rates=pd.Series(x[rows], index, name="i/k"),
         implied=depreciation is not None,
         curvature=None if earnings is None else curvature,
         notes=tuple(_cautions(x[kept], plants, limits, depreciation)),
@@ -182,9 +192,11 @@ def _distribution(x: Array, known: np.ndarray, kept: np.ndarray) -> Iterator[_Mo
     z = gap / sd
     square = z * z
     skewness = np.mean(square * z)
-    yield "mean", x[kept].mean(), kept, gap
-    yield "sd", sd, kept, sd * (square - 1) / 2
-    yield "skewness", skewness, kept, z * (square - 3) - skewness * (3 * square - 1) / 2
+    yield _Moment("mean", x[kept].mean(), kept, gap)
+    yield _Moment("sd", sd, kept, sd * (square - 1) / 2)
+    yield _Moment(
+        "skewness", skewness, kept, z * (square - 3) - skewness * (3 * square - 1) / 2
+    )
     x = x[known]
     for name, member in {
         "inaction": np.abs(x) < INACTION,
@@ -193,7 +205,7 @@ def _distribution(x: Array, known: np.ndarray, kept: np.ndarray) -> Iterator[_Mo
         "positive": x >= INACTION,
         "negative": x <= -INACTION,
     }.items():
-        yield name, member.mean(), known, member - member.mean()
+        yield _Moment(name, member.mean(), known, member - member.mean())
 
 
 def _correlation(name: str, x: Array, y: Array, rows: np.ndarray) -> Iterator[_Moment]:
@@ -201,7 +213,7 @@ def _correlation(name: str, x: Array, y: Array, rows: np.ndarray) -> Iterator[_M
     if rows.sum() > 2 and min(np.ptp(x[rows]), np.ptp(y[rows])) > 1e-9:
         a, b = ((v - v.mean()) / v.std() for v in (x[rows], y[rows]))
         r = np.mean(a * b)
-        yield name, r, rows, a * b - r * (a * a + b * b) / 2
+        yield _Moment(name, r, rows, a * b - r * (a * a + b * b) / 2)
 
 
 def _shock(earnings: Array, k: Array, curvature: float, period: np.ndarray) -> Array:

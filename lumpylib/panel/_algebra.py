@@ -22,25 +22,25 @@ def factorize(
     """
     n = len(s)
     max_rank = n if max_rank is None else min(n, max_rank)
-    left = s.diagonal().copy()
-    floor = TOLERANCE * left
+    unexplained = s.diagonal().copy()
+    floor = TOLERANCE * unexplained
     if max_rank == n:
-        whole, failed = linalg.lapack.dpotrf(s, lower=True)
-        if not failed and (whole.diagonal() ** 2 > 1e4 * floor).all():
-            return np.arange(n), whole
+        cholesky, failed = linalg.lapack.dpotrf(s, lower=True)
+        if not failed and (cholesky.diagonal() ** 2 > 1e4 * floor).all():
+            return np.arange(n), cholesky
 
     kept: list[int] = []
     rows = np.zeros((max_rank, n))
-    while len(kept) < max_rank and (usable := left > floor).any():
+    while len(kept) < max_rank and (usable := unexplained > floor).any():
         done = len(kept)
-        pivot = int(np.argmax(usable if in_order else left * usable))
+        pivot = int(np.argmax(usable if in_order else unexplained * usable))
         rows[done] = (s[pivot] - rows[:done, pivot] @ rows[:done]) / np.sqrt(
-            left[pivot]
+            unexplained[pivot]
         )
-        # A pivot that is mostly explained magnifies the rounding error in what is left.
-        floor += ROUNDING * rows[done] ** 2 * s[pivot, pivot] / left[pivot]
-        left -= rows[done] ** 2
-        left[pivot] = 0.0
+        # A nearly collinear pivot magnifies the rounding error in the other variances.
+        floor += ROUNDING * rows[done] ** 2 * s[pivot, pivot] / unexplained[pivot]
+        unexplained -= rows[done] ** 2
+        unexplained[pivot] = 0.0
         kept.append(pivot)
     return np.array(kept, dtype=int), np.tril(rows[: len(kept), kept].T)
 

@@ -275,8 +275,8 @@ def _lag_sources(
         ]
     sources = [Source({0: level}, number, lags, group.collapse)]
     if system and group.equation == "both":
-        # One lagged difference is enough: the deeper ones follow from the conditions
-        # above.
+        # The equation in levels needs one lagged difference. Deeper lags are redundant,
+        # given the moment conditions of the transformed equation.
         nearest = first - 1 if first > 0 else min(last - 1, 0)
         sources.append(
             Source({1: change}, number, range(nearest, nearest + 1), group.collapse)

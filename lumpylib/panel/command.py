@@ -73,11 +73,12 @@ def xtabond2(
         )
     grid = Grid(data, entity, time, delta)
     names = odd_names(grid)
-    hidden = rf'"[^"]*"|{names}'  # in these, no mark has its usual meaning
+    # Quoted text and unusual column names are not parsed for punctuation.
+    hidden = rf'"[^"]*"|{names}'
     text = _expand_macros(_without_comments(command, hidden), macros or {}, names)
     if prefix := re.match(_PREFIX, text):
         text = text[prefix.end() :]
-        if re.search(r"\bxi ?:", prefix[0]):  # its own notation for interactions
+        if re.search(r"\bxi ?:", prefix[0]):  # xi writes an interaction as i.a*b
             text = re.sub(r"\b([iI]\.\w+)\*(?:([iI]\.)|(?=\w))", _xi, text)
     if re.search(r"\bxtabond2\s", text):
         raise ValueError(

@@ -45,6 +45,7 @@ class SubsetTest:
 
 def subset_tests(
     design: Design,
+    *,
     zx: np.ndarray,
     zy: np.ndarray,
     s: np.ndarray,

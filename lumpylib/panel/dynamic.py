@@ -152,7 +152,7 @@ def gmm(
     homoskedastic = steps == 1 and not robust
     nobs, n_params = int(design.sample.sum()), len(design.terms)
     n_firms = int(design.sample.any(axis=1).sum())
-    n_groups = int(design.sample.max(axis=1).sum())  # with the copies of each firm
+    n_groups = int(design.sample.max(axis=1).sum())  # counting frequency weights
     n_clusters = n_firms if design.clusters is None else int(design.clusters.max()) + 1
     if nobs <= n_params or n_firms < 2:
         raise ValueError(
@@ -212,10 +212,18 @@ def gmm(
     sargan = Statistic(float(first.criterion / sigma2), df)
     hansen = Statistic(second.criterion if second else np.nan, df)
     subsets = {}
-    if test_subsets and homoskedastic:
-        subsets = subset_tests(design, zx, zy, sigma2 * zhz, sargan, zhz, None)
-    elif test_subsets:
-        subsets = subset_tests(design, zx, zy, s, hansen, zhz, n_clusters)
+    if (
+        test_subsets
+    ):  # difference-in-Sargan if homoskedastic, or else difference-in-Hansen
+        subsets = subset_tests(
+            design,
+            zx=zx,
+            zy=zy,
+            zhz=zhz,
+            s=sigma2 * zhz if homoskedastic else s,
+            full=sargan if homoskedastic else hansen,
+            max_rank=None if homoskedastic else n_clusters,
+        )
     if small and homoskedastic and n_errors <= n_params:
         raise ValueError(
             f"too few observations for small: {n_errors}, for {n_params} terms"

@@ -129,9 +129,11 @@ def simulate_survey(
     firm, quarter = np.nonzero(_answers(rng, firms))
     cells = (_BURN_IN + quarter, firm)
     calendar = pd.period_range(_FIRST_QUARTER, periods=_QUARTERS, freq="Q")[quarter]
-    # Leaving the question on utilization blank is mostly a habit of certain firms.
-    reticence = 3 * rng.standard_normal(firms)[firm] + rng.standard_normal(len(firm))
-    stated = reticence.argsort().argsort() < round(_SHARE_WITH_UTILIZATION * len(firm))
+    # Nonresponse to the question on utilization is mostly a firm effect.
+    nonresponse = 3 * rng.standard_normal(firms)[firm] + rng.standard_normal(len(firm))
+    stated = nonresponse.argsort().argsort() < round(
+        _SHARE_WITH_UTILIZATION * len(firm)
+    )
     data = {
         "firm": firm + 1,
         "quarter": calendar,
@@ -161,7 +163,9 @@ def _answers(rng: np.random.Generator, firms: int) -> np.ndarray:
     quarters = np.arange(_QUARTERS)
     middle = rng.integers(_QUARTERS, size=(firms, 1))
     spell = np.abs(quarters - middle) <= rng.exponential(21, (firms, 1))
-    # The keenest firm-quarters are answered, up to the total that the survey needs.
-    keenness = 100 * spell + rng.standard_normal((firms, 1)) * 1.5
-    keenness += rng.standard_normal(spell.shape) + 1000 * (quarters == middle)
-    return keenness >= np.sort(keenness, axis=None)[-round(_ANSWERS_PER_FIRM * firms)]
+    # A firm answers where its latent propensity passes a cutoff, which sets the sample size.
+    propensity = 100 * spell + rng.standard_normal((firms, 1)) * 1.5
+    propensity += rng.standard_normal(spell.shape) + 1000 * (quarters == middle)
+    return (
+        propensity >= np.sort(propensity, axis=None)[-round(_ANSWERS_PER_FIRM * firms)]
+    )

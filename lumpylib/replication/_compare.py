@@ -203,7 +203,12 @@ def compare(
         rounding = max(0.5 * 10.0 ** -entry["decimals"], atol, rtol * abs(target))
         noise = STANDARD_ERRORS * error if math.isfinite(error) else 0
         verdict, reason = judge(
-            value, target, rounding, noise, guess, cell in fitted_cells
+            value,
+            target,
+            rounding=rounding,
+            noise=noise,
+            null=guess,
+            fitted=cell in fitted_cells,
         )
         if verdict in (CLOSE, DIFFERS, UNREPRODUCED):
             reason = _reason(why, row, column, entry["note"])

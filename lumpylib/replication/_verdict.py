@@ -21,7 +21,13 @@ def within(ours: float, paper: float, allowed: float) -> bool:
 
 
 def judge(
-    ours: float, paper: float, rounding: float, noise: float, null: float, fitted: bool
+    ours: float,
+    paper: float,
+    *,
+    rounding: float,
+    noise: float,
+    null: float,
+    fitted: bool,
 ) -> tuple[str, str]:
     """Return the verdict on our number and, if it is uninformative, the reason.
 

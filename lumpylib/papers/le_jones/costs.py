@@ -66,22 +66,18 @@ def average_cost(g: Cost, theta: float) -> float:
 
 def average_cost_at_zero(g: Cost) -> float:
     """Return the limit of g(theta) / theta at zero: g'(0), or inf for a fixed cost."""
-    speck = 1e-100
-    average = average_cost(g, speck)
-    if average * speck < -1e-15:
+    tiny = 1e-100
+    average = average_cost(g, tiny)
+    if average * tiny < -1e-15:
         raise ValueError(
-            f"g(0) must be at least 0, got {average * speck:.3g}: a firm that is paid "
+            f"g(0) must be at least 0, got {average * tiny:.3g}: a firm that is paid "
             "for each investment, however small, earns without limit"
         )
     if average > 1e10:
         return math.inf
     # So close to zero, a formula such as exp(theta) - 1 is all rounding error.
-    # Extrapolate from further out instead, by Aitken's method, which is exact if g = k
-    # theta + a theta^p.
+    # Extrapolate from further out instead, by Aitken's method, which is exact
+    # if g = k theta + a theta^p.
     far, middle, near = (average_cost(g, theta) for theta in (1e-4, 1e-5, 1e-6))
-    shrinkage = (near - middle) / (middle - far) if middle != far else 0.0
-    return (
-        near + (near - middle) * shrinkage / (1 - shrinkage)
-        if 0 < shrinkage < 0.99
-        else near
-    )
+    ratio = (near - middle) / (middle - far) if middle != far else 0.0
+    return near + (near - middle) * ratio / (1 - ratio) if 0 < ratio < 0.99 else near

@@ -1,6 +1,7 @@
 """The variant of footnote 12: a fixed cost proportional to demand, not capital."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -44,7 +45,7 @@ def solve_demand_cost(firm: Firm, c: float) -> Rule:
         If the cost is so large that the firm never invests.
     """
     checks.number("c", c, "[0, inf)")
-    lowest, highest = (_pasted(firm, jump)[1] for jump in _JUMPS)
+    lowest, highest = (_smooth_pasting(firm, jump).cost for jump in _JUMPS)
     if c <= lowest:
         return evaluate(firm, QuadraticCost(), theta=0.0)
     if c >= highest:
@@ -52,12 +53,19 @@ def solve_demand_cost(firm: Firm, c: float) -> Rule:
             f"c must be less than {highest:.6g}, or even a firm with no capital would "
             f"never invest; got {c}"
         )
-    jump = brentq(lambda s: math.log(_pasted(firm, s)[1] / c), *_JUMPS, xtol=1e-24)
-    theta, trigger = math.expm1(jump), _pasted(firm, jump)[0]
+    jump = brentq(
+        lambda s: math.log(_smooth_pasting(firm, s).cost / c), *_JUMPS, xtol=1e-24
+    )
+    theta, trigger = math.expm1(jump), _smooth_pasting(firm, jump).trigger
     return Rule(firm, theta, trigger, unit_cost=1 + c * trigger / theta)
 
 
-def _pasted(firm: Firm, jump: float) -> tuple[float, float]:
+class _Optimum(NamedTuple):
+    trigger: float
+    cost: float
+
+
+def _smooth_pasting(firm: Firm, jump: float) -> _Optimum:
     """Return the trigger and the cost c at which log(1 + theta) = `jump` is optimal.
 
     With capital a factor exp(x) above its trigger level, marginal q is
@@ -80,4 +88,4 @@ def _pasted(firm: Firm, jump: float) -> tuple[float, float]:
             - b * math.expm1((1 - alpha_p) * jump) / (1 - alpha_p)
             - math.expm1(jump)
         )
-    return trigger, float(area) / trigger
+    return _Optimum(trigger, cost=float(area) / trigger)

@@ -97,7 +97,7 @@ class Firm:
         return min(self._roots())
 
     def _roots(self) -> tuple[float, float]:
-        # The schoolbook formula loses the smaller root to cancellation when sigma is
+        # The quadratic formula loses the smaller root to cancellation when sigma is
         # small.
         discount, variance = self.r + self.delta, self.sigma**2
         radical = math.sqrt(self.drift**2 + 2 * variance * discount)

@@ -133,10 +133,11 @@ class Rule:
                 "a firm that follows the rule is never above it"
             )
         gamma, alpha_p = self.firm.gamma, self.firm.alpha_p
-        worth = self.user_cost / self.firm.rho(gamma)  # of a marginal unit, at u
-        surplus = worth * _mean_power(-gamma, self.theta) - self.unit_cost
+        # Marginal q at the trigger, if the firm were never to invest again.
+        q_in_place = self.user_cost / self.firm.rho(gamma)
+        surplus = q_in_place * _mean_power(-gamma, self.theta) - self.unit_cost
         omega = surplus / ((alpha_p - 1) * _mean_power(-alpha_p, self.theta))
-        return worth / (1 - gamma) * ratio**gamma, omega * ratio**alpha_p
+        return q_in_place / (1 - gamma) * ratio**gamma, omega * ratio**alpha_p
 
 
 def evaluate(firm: Firm, g: Cost, theta: float, trigger: float | None = None) -> Rule:
