@@ -8,10 +8,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..display import table
+from ..display import Table, table
 from ..model import checks
 from ..solvers import SteadyState
-from ._report import Report
 
 #: The names of ``SteadyState.investment_moments``.
 MOMENTS = (
@@ -98,13 +97,13 @@ class Facts:
         )
 
     @property
-    def summary(self) -> Report:
+    def summary(self) -> Table:
         """The moments, the count of rows and any cautions, to print or to show in a notebook."""
         columns = {"data": self.moments, "std. error": self.std_errors}
         tables = [table(columns, 4, title="Moments of i/k")]
         if len(self.counts):
             tables.append(table(self.counts[self.counts > 0].rename("count")))
-        return Report(tables, self.notes)
+        return replace(tables[-1], above=tables[:-1], notes=self.notes)
 
     def __repr__(self) -> str:
         return repr(self.summary)
@@ -155,10 +154,14 @@ def published(
         ]
         covariance = np.diag(np.square(errors))
     return Facts(
-        pd.Series(values, dtype=float),
-        pd.DataFrame(checked_matrix("covariance", covariance, names), names, names),
-        checked_limits(limits),
-        checks.number("periods_per_year", periods_per_year, "(0, inf)"),
+        moments=pd.Series(values, dtype=float),
+        covariance=pd.DataFrame(
+            checked_matrix("covariance", covariance, names), names, names
+        ),
+        limits=checked_limits(limits),
+        periods_per_year=checks.number(
+            "periods_per_year", periods_per_year, "(0, inf)"
+        ),
     )
 
 
