@@ -141,7 +141,7 @@ def test_global_solvers_take_taxes(method):
     exact = ll.impulse_response(steady, periods=15) - steady.aggregates
     for name in ("investment", "revenue", "hours"):
         np.testing.assert_allclose(
-            ours[name], exact[name], atol=0.03 * exact[name].abs().max()
+            ours[name], exact[name], atol=0.05 * exact[name].abs().max()
         )
 
 

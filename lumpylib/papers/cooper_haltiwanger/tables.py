@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lumpylib.model import MarkovChain, checks, rouwenhorst
+from lumpylib.model import Economy, MarkovChain, checks, rouwenhorst
 from lumpylib.solvers import steady_state
 
 from .calibration import economy
@@ -51,18 +51,28 @@ def moments(table: int, *, common_states: int = 2, **changes: Any) -> pd.DataFra
 
     At fixed prices a plant treats the aggregate shock like its own. So the two chains are joined
     into one, and that steady state pools all plants and years. The aggregate chain is
-    Rouwenhorst's, with ``common_states`` states; one leaves it out.
+    Rouwenhorst's, with ``common_states`` states; one leaves it out, as continuous shocks require.
     """
     checks.count("common_states", common_states, most=100)
     rows = {}
     for name, row in costs(table).items():
         plants = economy(**row | changes)
-        own = plants.eps_chain
-        common = rouwenhorst(plants.rho_z, plants.sigma_z, common_states)
-        both = MarkovChain(
-            np.kron(own.values, common.values),
-            np.kron(own.transition, common.transition),
-        )
-        steady = steady_state(plants.replace(eps_process=both), price=1)
+        if common_states > 1:
+            plants = plants.replace(eps_process=_joined(plants, common_states))
+        steady = steady_state(plants, price=1)
         rows[name] = steady.investment_moments[_MOMENTS]
     return pd.DataFrame(rows).T.rename(columns=lambda name: name.replace("_", " "))
+
+
+def _joined(plants: Economy, common_states: int) -> MarkovChain:
+    if plants.eps_process == "continuous":
+        raise ValueError(
+            "continuous shocks cannot be joined to an aggregate chain: pass common_states=1"
+        )
+    own, common = (
+        plants.eps_chain,
+        rouwenhorst(plants.rho_z, plants.sigma_z, common_states),
+    )
+    return MarkovChain(
+        np.kron(own.values, common.values), np.kron(own.transition, common.transition)
+    )
