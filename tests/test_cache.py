@@ -73,8 +73,8 @@ def test_a_constant_that_is_compiled_in_is_part_of_the_caches_key(tmp_path):
 import numpy as np
 from lumpylib.model import Plants, _distribution
 _distribution.NEGLIGIBLE = {}
-plants = Plants(np.array([[0, 2]]), *np.ones((4, 2)))
-print(_distribution.occupying(plants, np.array([[0.1, 0.9]])).spans)
+plants = Plants(np.array([[0, 2]]), *np.ones((3, 2)), np.array([0.1, 0.9]))
+print(_distribution.occupying(plants).spans)
 """
     found = [run(code.format(x), NUMBA_CACHE_DIR=tmp_path)[0] for x in (0.01, 0.5)]
     assert found == ["[[0 2]]", "[[1 2]]"]

@@ -6,15 +6,15 @@ the library, and they may change between releases.
 
 from . import _checks as checks
 from ._checks import Array
-from ._clearing import Market, clear, uncleared
+from ._clearing import Clearing, Market, clear, uncleared
 from ._decide import OUTCOMES, Records, supply
-from ._distribution import occupying, regridded
+from ._distribution import regridded
 from ._grid import Z_RANGE, Room, grid_scale, unit_grid
 from ._motion import LawOfMotion
 from ._problem import EDGE_MASS, PlantProblem
 from ._rates import INACTION, SPIKE, branches, stationary_moments
 from ._refine import refined_problem
-from ._technology import Model, Plants
+from ._technology import Model, Plants, with_mass
 from ._uncertainty import uncertain_problems
 from .cross_section import CrossSection
 from .economy import COSTS, Economy

@@ -9,7 +9,7 @@ from ..errors import ConvergenceError
 from ._checks import Array
 from ._curve import curves
 from ._decide import OUTCOMES, ROWS, decide, supply
-from ._distribution import advance
+from ._distribution import advance, occupying
 from ._technology import Model, Plants
 from .household import Household, demand
 from .prices import Prices
@@ -54,6 +54,7 @@ def clear(
     guess) and guarded by bisection. Supply rises with the price, and indifferent plants divide so
     that it does not jump. Should a small jump remain, all the plants divide between its two sides.
     """
+    plants = occupying(plants)
     tolerance, start = market.tolerance, log_price
     slope = slope if slope > 0 else 10 + market.household.eis + market.anchor
     w, policy = curves(model.grid, continuation), np.empty((ROWS, len(plants.k)))

@@ -19,9 +19,9 @@ NEGLIGIBLE = 1e-13  # less mass than this is dropped, which keeps much of the gr
 
 
 @kernel
-def occupying(everyone: Plants, mass: Array) -> Plants:
-    """Return the grid's plants with this mass, leaving out the empty ends of each state."""
-    spans, flat = everyone.spans.copy(), mass.ravel()
+def occupying(plants: Plants) -> Plants:
+    """Return the same plants, leaving out the empty ends of each state."""
+    spans, flat = plants.spans.copy(), plants.mass
     for state in range(len(spans)):
         start, stop = spans[state]
         while start < stop and flat[at(start)] < NEGLIGIBLE:
@@ -29,7 +29,7 @@ def occupying(everyone: Plants, mass: Array) -> Plants:
         while start < stop and flat[at(stop - 1)] < NEGLIGIBLE:
             stop -= 1
         spans[state, 0], spans[state, 1] = start, stop
-    return Plants(spans, everyone.k, everyone.k_theta, everyone.cell, flat)
+    return Plants(spans, plants.k, plants.k_theta, plants.cell, flat)
 
 
 @inlined

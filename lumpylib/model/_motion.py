@@ -40,11 +40,14 @@ class LawOfMotion:
         """Return what each plant expects of tomorrow's ``x``."""
         return self._invest @ self._after_investing(x)
 
-    def expect_by_move(self, x: Array) -> Array:
-        """Return the same, given that it waits, goes to its lower target or goes to its higher."""
-        parts = self.chances * self._after_investing(x)[self.cells]
-        chances = self.chances[:, ::2] + self.chances[:, 1::2]
-        return ((parts[:, ::2] + parts[:, 1::2]) / np.maximum(chances, 1e-300)).T
+    def expect_by_move(self, x: Array, kinds: int) -> Array:
+        """Return the same given each of the first ``kinds`` of move that `moves` lists."""
+        expected, rows = self._after_investing(x), []
+        for move in range(0, 2 * kinds, 2):
+            below, above = self.chances[:, move], self.chances[:, move + 1]
+            cell, share = self.cells[:, move], above / (below + above + 1e-300)
+            rows.append(expected[cell] * (1 - share) + expected[cell + 1] * share)
+        return np.array(rows)
 
     def stationary(self, mass: Array, tolerance: float = 1e-12) -> Array:
         """Iterate a ``mass`` until it repeats itself. It keeps its row for each productivity."""

@@ -13,7 +13,7 @@ from ._checks import Array
 from ._clearing import Clearing, Market, clear, uncleared
 from ._curve import curves
 from ._decide import Records
-from ._technology import Model, Plants, standard_draws, technology
+from ._technology import Model, Plants, standard_draws, technology, with_mass
 from .economy import Economy, target_spacing
 from .prices import Prices
 
@@ -78,8 +78,8 @@ class PlantProblem:
         return Plants(spans, *(x.flatten() for x in columns))
 
     def holding(self, mass: Array) -> Plants:
-        """Return the plants of the grid with this mass, ready to move."""
-        return _distribution.occupying(self.everyone, mass)
+        """Return the plants of the grid with this mass."""
+        return with_mass(self.everyone, mass.ravel())
 
     def occupied(self, mass: Array, scale: float = 1.0) -> Plants:
         """Return the plants of the grid that have any mass, with capital times ``scale``."""
@@ -99,7 +99,7 @@ class PlantProblem:
 
     def outcomes(self, continuation: Array, prices: Prices) -> Array:
         """Return a row of `OUTCOMES` for one plant at each point of the grid."""
-        plants = self.everyone._replace(mass=np.ones_like(self.everyone.k))
+        plants = self.holding(np.ones(self.shape))
         policy, _ = self._policy(continuation, prices, plants)
         return _decide.each_outcome(self.model, plants, prices, policy)
 
@@ -107,7 +107,7 @@ class PlantProblem:
         self, continuation: Array, mass: Array, prices: Prices
     ) -> tuple[Array, Array]:
         """Return today's `OUTCOMES` and tomorrow's mass."""
-        plants = self.holding(mass)
+        plants = _distribution.occupying(self.holding(mass))
         policy, totals = self._policy(continuation, prices, plants)
         return totals, _distribution.advance(self.grid, self.transition, plants, policy)
 

@@ -77,7 +77,8 @@ def stationary_moments(
 
     def tomorrow(x: Array | float) -> Array:
         """Return what a plant on each branch can expect of x, if it is within the limits."""
-        return law.expect_by_move((chances * x).sum(axis=0))[[1, 0, 2][: len(rates)]]
+        by_move = law.expect_by_move((chances * x).sum(axis=0), len(rates))
+        return by_move[[1, 0, 2][: len(rates)]]  # in the order of `branches`
 
     later = tomorrow(gap)
     autocorrelation = np.vdot(moved, later) / sd**2

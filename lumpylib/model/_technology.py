@@ -4,6 +4,7 @@ from collections import namedtuple
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba.extending import register_jitable
 from numpy.typing import NDArray
 from scipy.special import betainc
 
@@ -22,6 +23,12 @@ class Plants(NamedTuple):
     k_theta: Array  # saves a power
     cell: Array  # the stretch of log capital that a group covers; zero for one plant
     mass: Array
+
+
+@register_jitable
+def with_mass(plants: Plants, mass: Array) -> Plants:
+    """Return the same groups with another mass."""
+    return Plants(plants.spans, plants.k, plants.k_theta, plants.cell, mass)
 
 
 _GOODS_COSTS = {name: cost.off for name, cost in COSTS.items() if cost.base != "hours"}

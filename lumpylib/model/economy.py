@@ -1,6 +1,7 @@
 """The parameters of the one economy that all the discrete-time papers share."""
 
 import dataclasses
+import functools
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any, NamedTuple
@@ -257,6 +258,10 @@ class Economy:
         """The Markov chain of plant productivity."""
         if isinstance(self.eps_process, MarkovChain):
             return self.eps_process
+        chain = _remembered_chain(self)
+        return MarkovChain(chain.values.copy(), chain.transition.copy())
+
+    def _new_chain(self) -> MarkovChain:
         if self.eps_process == "rouwenhorst":
             return rouwenhorst(self.rho_eps, self.sigma_eps, self.n_eps)
         if self.eps_process == "continuous":
@@ -299,6 +304,9 @@ class Economy:
             )
         return z
 
+
+# A solver asks for the chain at every trial price.
+_remembered_chain = functools.lru_cache(maxsize=2)(Economy._new_chain)
 
 #: Every adjustment cost, by name.
 COSTS: dict[str, Cost] = {

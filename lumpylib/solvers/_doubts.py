@@ -15,13 +15,12 @@ _LARGEST_RISE = 20  # in investment, as a multiple of the steady state's
 
 def check_path(path: pd.DataFrame, steady: CrossSection) -> pd.DataFrame:
     """Return a path, with a warning if no economy could follow it."""
-    rise = path["investment"].abs() / steady.investment
-    doubts = []
-    if (negative := path.index[path["consumption"] < 0]).size:
-        doubts.append(f"consumption is negative in period {negative[0]}")
+    rise, doubts = np.abs(path["investment"].to_numpy() / steady.investment), []
+    if (negative := path["consumption"].to_numpy() < 0).any():
+        doubts.append(f"consumption is negative in period {negative.argmax()}")
     if rise.max() > _LARGEST_RISE:
         doubts.append(
-            f"investment in period {rise.idxmax()} is {rise.max():.0f} times its usual size"
+            f"investment in period {rise.argmax()} is {rise.max():.0f} times its usual size"
         )
     if doubts:
         message = (

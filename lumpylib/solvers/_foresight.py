@@ -1,5 +1,6 @@
 """Plants along a path of prices that they foresee, and the path that clears every market."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -8,7 +9,16 @@ from scipy.linalg import toeplitz
 
 from .._anderson import Anderson
 from ..errors import ConvergenceError
-from ..model import Array, CrossSection, Market, PlantProblem, discount_factor, supply
+from ..model import (
+    Array,
+    Clearing,
+    CrossSection,
+    Market,
+    PlantProblem,
+    Prices,
+    discount_factor,
+    supply,
+)
 from ..model.household import demand, price_changes
 from ._jacobians import Jacobians
 from .steady import SteadyState
@@ -25,7 +35,30 @@ class News(NamedTuple):
     problems: list[PlantProblem]  # one for each date, as the size of shocks may change
 
 
-def follow(steady: SteadyState, news: News, anchor: float = 0.0) -> list[CrossSection]:
+class Period(NamedTuple):
+    """One period of a trial path. Only the last trial's are worth making into cross-sections."""
+
+    problem: PlantProblem
+    continuation: Array
+    mass: Array
+    price: float
+    prices: Prices
+    found: Clearing
+
+    def section(self, steady: SteadyState) -> CrossSection:
+        """Return the period as users see it."""
+        section = CrossSection.at(
+            self.problem,
+            self.continuation,
+            self.mass,
+            self.price,
+            self.prices,
+            long_run=steady.long_run,
+        )
+        return section.with_step(self.found.totals, self.found.mass)
+
+
+def follow(steady: SteadyState, news: News, anchor: float = 0.0) -> list[Period]:
     """Return the plants in each period: values backwards from the steady state, then mass forwards.
 
     With no ``anchor``, prices are as the news says. With one, plants plan on those, but each
@@ -48,27 +81,24 @@ def follow(steady: SteadyState, news: News, anchor: float = 0.0) -> list[CrossSe
         )
 
     market = Market(steady.household, _TOLERANCE / 10 if anchor else np.inf, anchor)
-    sections, mass, slope = [], news.mass, 0.0
+    periods, mass, slope = [], news.mass, 0.0
     for problem, w, today in zip(
         news.problems, reversed(continuations), prices, strict=True
     ):
         price = steady.price * (rest.wage / today.wage)
-        guess = np.log(price)
+        guess = math.log(price)
         found = problem.clear(
             w, problem.holding(mass), today, market, log_price=guess, slope=slope
         )
-        price *= float(np.exp(found.log_price - guess))
-        section = CrossSection.at(
-            problem, w, mass, price, today, long_run=steady.long_run
-        )
-        sections.append(section.with_step(found.totals, found.mass))
+        price *= math.exp(found.log_price - guess)
+        periods.append(Period(problem, w, mass, price, today, found))
         mass, slope = found.mass, found.slope
-    return sections
+    return periods
 
 
 def clear_markets(
     steady: SteadyState, news_of: Callable[[float], News]
-) -> list[CrossSection]:
+) -> list[Period]:
     """Find the household's prices, approaching a large disturbance in stages if need be.
 
     ``news_of`` returns the news of any share of the disturbance.
@@ -86,7 +116,7 @@ def clear_markets(
         if found is None:
             stride /= 2
         elif size == 1:
-            return found.sections
+            return found.periods
         else:
             trend = (found.log_price - log_price) / (size - done)
             log_price, done = found.log_price, size
@@ -100,7 +130,7 @@ class _Trial(NamedTuple):
     """The log prices that plants expect, measured from the steady state's, and what follows."""
 
     log_price: Array
-    sections: list[CrossSection]
+    periods: list[Period]
     surprise: Array  # in each period's log price
     excess: Array  # goods supplied less goods wanted
     error: float  # the largest of those, as a share of goods wanted
@@ -108,13 +138,13 @@ class _Trial(NamedTuple):
 
 def _try(steady: SteadyState, news: News, log_price: Array, anchor: float) -> _Trial:
     changes = news.changes | price_changes(steady.household, log_price)
-    sections = follow(steady, news._replace(changes=changes), anchor)
-    price = np.array([section.price for section in sections])
+    periods = follow(steady, news._replace(changes=changes), anchor)
+    price = np.array([period.price for period in periods])
     wanted = demand(steady.household, price)
-    excess = supply(np.transpose([section.totals for section in sections])) - wanted
+    excess = supply(np.transpose([period.found.totals for period in periods])) - wanted
     return _Trial(
         log_price=log_price,
-        sections=sections,
+        periods=periods,
         surprise=np.log(price / steady.price) - log_price,
         excess=excess,
         error=np.abs(excess / wanted).max(),

@@ -62,16 +62,17 @@ class Jacobians:
         self._law = LawOfMotion(problem, steady.decide(problem.everyone))
         self._outcomes = problem.outcomes(steady.continuation, steady.prices)
         self._news: dict[str, _News] = {}
-        self._expected: dict[str, Array] = {}
+        self._expected: dict[tuple[str, int], Array] = {}
 
     def matrix(self, output: str, source: str, rows: int | None = None) -> Array:
         """Return the Jacobian of one of `OUTPUTS` to one of `INPUTS`, or its first ``rows``."""
         news, weights = self._response_to_news(source), self._weights(output)
-        expected = self._expectation_vectors(output, (rows or self.horizon) - 1)
+        rows = rows or self.horizon
+        expected = self._expectation_vectors(output, rows - 1)
         # Step 3: the fake-news matrix.
-        matrix = np.zeros((len(expected) + 1, self.horizon))
+        matrix = np.zeros((rows, self.horizon))
         matrix[0, : len(news.totals)] = news.totals @ weights
-        matrix[1:, : len(news.totals)] = expected @ news.mass.T
+        matrix[1 : len(expected) + 1, : len(news.totals)] = expected @ news.mass.T
         # Hours and revenue also move with today's prices, whatever plants do.
         matrix[0, 0] += self._direct_effect(output, source)
         # Step 4: J[t, s] = F[t, s] + J[t - 1, s - 1].
@@ -159,14 +160,16 @@ class Jacobians:
 
     def _expectation_vectors(self, output: str, periods: int) -> Array:
         """Step 2: row ``t`` is what each plant expects to add to an output, ``t`` periods ahead."""
-        if len(kept := self._expected.get(output, np.empty(0))) >= periods:
-            return kept[:periods]
-        expected = np.empty((periods, len(self._outcomes)))
-        expected[0] = self._outcomes @ self._weights(output)
-        for t in range(1, periods):
-            expected[t] = self._law.expect(expected[t - 1])
+        if (output, periods) in self._expected:
+            return self._expected[output, periods]
+        rows: list[Array] = [self._outcomes @ self._weights(output)]
+        # Once all plants expect the same, moving mass among them changes nothing.
+        alike = 1e-10 * np.ptp(rows[0])
+        while len(rows) < periods and (len(rows) % 10 or np.ptp(rows[-1]) > alike):
+            rows.append(self._law.expect(rows[-1]))
+        expected = np.array(rows)
         if expected.size * (len(self._expected) + 1) <= _MOST_KEPT:
-            self._expected[output] = expected
+            self._expected[output, periods] = expected
         return expected
 
     def _moved(self, source: str, size: float) -> list[Prices]:

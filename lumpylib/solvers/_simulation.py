@@ -18,8 +18,8 @@ from ..model import (
     Plants,
     Prices,
     clear,
-    occupying,
     uncleared,
+    with_mass,
 )
 from ..model.cross_section import aggregate_table
 from ._forecasts import MOMENTS, Sample
@@ -227,7 +227,7 @@ def _simulate(world: _World, z: Array, mass: Array, memory: Array) -> _Run:
             model,
             world.transition,
             continuation,
-            occupying(world.everyone, mass),
+            with_mass(world.everyone, mass.ravel()),
             Prices(
                 z[t], rest.wage, rest.interest, rest.subsidy, rest.tax, rest.allowance
             ),

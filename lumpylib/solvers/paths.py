@@ -18,7 +18,7 @@ from ..model import (
 from ..model.cross_section import Start, starting_mass, table_of
 from ..model.prices import LOGGED, check_prices
 from ._doubts import check_household, check_path
-from ._foresight import News, clear_markets, follow
+from ._foresight import News, Period, clear_markets, follow
 from ._jacobians import settling_time
 from .steady import SteadyState, economy_of, on_a_wide_enough_grid, steady_state
 
@@ -208,7 +208,7 @@ def transition(
         own = source if isinstance(source, SteadyState) else steady_state(economy)
         start = (own.k_grid, start)
 
-    def path_of(steady: SteadyState, horizon: int) -> list[CrossSection]:
+    def path_of(steady: SteadyState, horizon: int) -> list[Period]:
         problem, rest = steady.problem, steady.distribution
         problem.check_size(f"{horizon:,} periods", horizon, checks.MOST_PATH_POINTS)
         mass = rest if start is None else starting_mass(start, problem)
@@ -230,7 +230,7 @@ def transition(
     def solver(steady: SteadyState) -> Transition:
         horizon = max(known + settling_time(economy), rows or 0)
         for attempts_left in (2, 1, 0):
-            sections = path_of(steady, horizon)
+            sections = [period.section(steady) for period in path_of(steady, horizon)]
             for section in sections:
                 steady.problem.check_mass(section.next_distribution, slack=100)
             path = table_of(sections)
