@@ -40,6 +40,7 @@ parts:
       - file: book/appendices/scorecard
       - file: book/appendices/benchmarks
       - file: book/appendices/api
+      - file: book/appendices/prices_reference
       - file: book/appendices/estimation_reference
       - file: book/appendices/panel_reference
       - file: book/appendices/instructors

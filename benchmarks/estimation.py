@@ -129,7 +129,7 @@ def panels(draws: int) -> bool:
             print(f"{name}: skipped, since there is no {source}")
             continue
         data = estimation.facts(source, entity, "year", trim=0.005, **columns)
-        economy = cooper_haltiwanger.economy(eps_process="rouwenhorst")
+        economy = cooper_haltiwanger.economy(eps_process="continuous")
         began = time.process_time()
         # No US firm sells, and they invest far more than 6.9% a year.
         third = "delta" if name == "US" else "resale"

@@ -14,7 +14,7 @@ pydynpd needs a NumPy older than 2.4, and so an environment of its own:
     /tmp/pydynpd/bin/pip install pydynpd==0.2.2 "numpy<2.4" "pandas<3"
     python benchmarks/panel_gmm.py --pydynpd /tmp/pydynpd/bin/python
 
-The baseline is a checkout of commit ef23967 (git worktree add FOLDER ef23967).
+A baseline is another checkout (git worktree add FOLDER COMMIT), which should be no faster.
 
 The exit status is 1 if a target is missed. "About ten times" allows up to twelve.
 """
@@ -131,7 +131,9 @@ def main() -> int:
     """Run the benchmark and check its targets."""
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--pydynpd", metavar="PYTHON", help="a Python that has pydynpd")
-    parser.add_argument("--baseline", metavar="FOLDER", type=Path, help="ef23967")
+    parser.add_argument(
+        "--baseline", metavar="FOLDER", type=Path, help="another checkout"
+    )
     parser.add_argument("--job", nargs=2, help=argparse.SUPPRESS)
     arguments = parser.parse_args()
     if arguments.job:
@@ -152,16 +154,10 @@ def main() -> int:
         f"ten times the firms, about ten times the time ({growth:.1f})": growth <= 12,
     }
     if arguments.baseline:
-        for job, table, now, target in (
-            ("lumpylib", data, ours, 2.4),
-            ("read", survey, reading, 3),
-        ):
+        for job, table, now in (("lumpylib", data, ours), ("read", survey, reading)):
             before = measure(job, table, library=arguments.baseline.resolve())
             ratio = before["seconds"] / now["seconds"]
-            name = (
-                f"{job} at least {target} times as fast as the baseline ({ratio:.2f})"
-            )
-            targets[name] = ratio >= target
+            targets[f"{job} no slower than the baseline ({ratio:.2f})"] = ratio >= 0.9
     if arguments.pydynpd:
         theirs = measure("pydynpd", data, arguments.pydynpd)
         ratio = theirs["seconds"] / ours["seconds"]

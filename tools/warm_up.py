@@ -14,6 +14,7 @@ def main() -> None:
     """Run each solver once on a small economy."""
     economy = khan_thomas.economy(n_eps=5, n_z=5)
     ll.steady_state(economy).plant_rates()
+    ll.steady_state(economy.replace(u_max=1.2))
     ll.impulse_response(economy, shock=0.01)
     ll.solve(economy, periods=300).simulate(periods=100, seed=1)
     ll.solve(economy.replace(n_z=None), "backward_induction")
