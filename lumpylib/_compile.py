@@ -47,7 +47,10 @@ def _for_kernels(function: Callable[_P, _R], **options: bool) -> Callable[_P, _R
 
 
 def kernel(function: Callable[_P, _R]) -> Callable[_P, _R]:
-    """Compile a function on its first call, and keep the result on disk if there is a place."""
+    """Compile a function on its first call, and keep the result on disk if there is a place.
+
+    It must not return a NamedTuple: numba crashes if Ctrl-C arrives while it is making one.
+    """
     compiled = numba.njit(**_OPTIONS)(function)
     if not is_jitted(compiled):  # divide by zero as quietly as compiled code does
         return np.errstate(all="ignore")(function)

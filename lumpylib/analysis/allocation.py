@@ -33,7 +33,8 @@ def misallocation(section: CrossSection) -> pd.Series:
     Series
         The ``variance`` of the log marginal product, and the ``tfp_loss`` in logs against equal
         marginal products. Each is followed by its two parts, ``..._time_to_build`` and
-        ``..._costs``. The parts are NaN while a change in uncertainty is still at work.
+        ``..._costs``. The parts are NaN unless productivity has its long-run distribution, which
+        it lacks for some time after a change in uncertainty.
 
     Examples
     --------

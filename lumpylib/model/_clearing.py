@@ -22,7 +22,7 @@ class Market(NamedTuple):
     tolerance: (
         float  # on excess supply, as a share of demand; infinite keeps the first price
     )
-    anchor: float = 0.0  # added to the elasticity of demand, about the first price
+    anchor: float = 0.0  # demand is multiplied by (p / the first p) ** -anchor
 
 
 class Clearing(NamedTuple):
@@ -47,12 +47,13 @@ def clear(
     market: Market,
     log_price: float,
     slope: float,
-) -> Clearing:
+) -> tuple[float, float, float, Array, Array]:
     """Search from ``log_price`` for the price, and so the wage, at which supply meets demand.
 
     This is the secant method, started from a guess at the ``slope`` of excess supply (zero for no
     guess) and guarded by bisection. Supply rises with the price, and indifferent plants divide so
     that it does not jump. Should a small jump remain, all the plants divide between its two sides.
+    The result is the fields of a `Clearing`.
     """
     plants = occupying(plants)
     tolerance, start = market.tolerance, log_price
@@ -97,7 +98,7 @@ def clear(
     elif 1e-7 < abs(excess) <= tolerance < np.inf:
         log_price -= excess / slope  # a rough search still finds the price well
     miss = 0.0 if abs(excess) <= 4 * tolerance else excess
-    return Clearing(log_price, first_slope, miss, totals, mass)
+    return log_price, first_slope, miss, totals, mass
 
 
 def uncleared(miss: float) -> ConvergenceError:

@@ -171,7 +171,7 @@ def _find_utilized_moves(
             )
             _write(policy, PAID, n, paid, use)
             u, before = _next_u(tech, policy, FREE, n, done), policy[FREE + 3, n]
-            if again:  # the new price changes it as it changed the last group's
+            if again:  # guess that the new price scales u as it did in the last group
                 u = min(before * change, tech.u_max)
             free, use, free_slope = utilized_move(
                 tech, plant, grid, w, free.interval, False, target, u, free_slope

@@ -7,6 +7,7 @@ them by a lottery that preserves its mean (Young's method), so there is no sampl
 """
 
 import numpy as np
+from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 from .._compile import inlined, kernel
@@ -18,10 +19,16 @@ from ._technology import Plants
 NEGLIGIBLE = 1e-13  # less mass than this is dropped, which keeps much of the grid empty
 
 
-@kernel
+@register_jitable
 def occupying(plants: Plants) -> Plants:
     """Return the same plants, leaving out the empty ends of each state."""
-    spans, flat = plants.spans.copy(), plants.mass
+    spans = _occupied_spans(plants.spans, plants.mass)
+    return Plants(spans, plants.k, plants.k_theta, plants.cell, plants.mass)
+
+
+@kernel
+def _occupied_spans(whole: NDArray[np.int64], flat: Array) -> NDArray[np.int64]:
+    spans = whole.copy()
     for state in range(len(spans)):
         start, stop = spans[state]
         while start < stop and flat[at(start)] < NEGLIGIBLE:
@@ -29,7 +36,7 @@ def occupying(plants: Plants) -> Plants:
         while start < stop and flat[at(stop - 1)] < NEGLIGIBLE:
             stop -= 1
         spans[state, 0], spans[state, 1] = start, stop
-    return Plants(spans, plants.k, plants.k_theta, plants.cell, flat)
+    return spans
 
 
 @inlined
@@ -60,7 +67,7 @@ def advance(grid: Array, transition: Array, plants: Plants, policy: Array) -> Ar
             total, paying = total + mass, paying + mass * policy[HAZARD, n]
             if (
                 n + 1 == stop or policy[PAID, at(n + 1)] != target
-            ):  # the last of a crowd
+            ):  # the last with this target
                 low, high = policy[LOW, n], policy[HIGH, n]
                 higher = paying * (target - low) / (high - low) if high > low else 0.0
                 i = _land(grid, row, low, paying - higher, i)

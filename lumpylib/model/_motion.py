@@ -55,7 +55,9 @@ class LawOfMotion:
         def later(mass: Array) -> Array:
             for _ in range(8):
                 old, mass = mass, self.forward(mass)
-            return (mass + old) / 2  # damps the echo of plants that invest in step
+            return (
+                mass + old
+            ) / 2  # damps cycles, which arise if plants invest in step
 
         settled = fixed_point(
             later, mass.ravel(), lambda x: np.abs(x).sum(), 10 * tolerance, slow=0.4

@@ -39,7 +39,7 @@ class PlantProblem:
         self.model = Model(technology(economy, draws), draws, eps, grid)
 
     def _least_cell(self) -> float:
-        """A state of a continuous shock stands for plants at many distances from their target."""
+        """A state stands for a range of continuous shocks, as a point does for a range of k."""
         return target_spacing(self.economy)
 
     def mix(self, mass: Array) -> Array:
@@ -122,15 +122,17 @@ class PlantProblem:
         slope: float,
     ) -> Clearing:
         """Step forward at the wage that clears the market; see the kernel `clear`."""
-        found = clear(
-            self.model,
-            self.transition,
-            continuation,
-            plants,
-            prices,
-            market,
-            log_price,
-            slope,
+        found = Clearing._make(
+            clear(
+                self.model,
+                self.transition,
+                continuation,
+                plants,
+                prices,
+                market,
+                log_price,
+                slope,
+            )
         )
         if found.miss:
             raise uncleared(found.miss)

@@ -33,7 +33,8 @@ class _BetweenStates(PlantProblem):
     On the chain, plants that adjust pile up at a row of targets, and a share jumps whenever a
     pile crosses a cut-off. The true plants fill the gaps. So each period we spread the mass over
     log capital, by a normal density G whose standard deviation is 0.6 of a gap. That alone would
-    add to the variance of investment. Spreading by 2G - G * G adds nothing.
+    add to the variance of investment. Twice the mass spread once, less the mass spread twice,
+    fills the same gaps and adds no variance.
     """
 
     def __init__(self, economy: Economy, grid: Array) -> None:
@@ -45,7 +46,7 @@ class _BetweenStates(PlantProblem):
         self._filter = (2 * g - g * g)[g > 1e-12]
 
     def _least_cell(self) -> float:
-        return 0.0  # here each point is only itself
+        return 0.0  # plants between the states are counted at their own points
 
     def mix(self, mass: Array) -> Array:
         spread = self._spread(self.transition.T, mass)

@@ -109,7 +109,7 @@ def _mean_choice(
     less, more = lower.k, upper.k
     k = min(max(c.stay + (better - worse) / (2 * tilt), less), more)
     mean = choose(grid, w, k, lower.interval)
-    # Choices no further apart than the spread itself would put them count as one.
+    # On one peak the spread moves a choice by under 100 times itself. Choices that close are one.
     apart = 1 - 100 * price_spread * k / max(more - less, 100 * price_spread * k)
     return Choice(
         k=k,

@@ -85,7 +85,9 @@ def technology(e: Economy, draws: Array) -> Technology:
     mean = float(-draws[0, 0] * width)
 
     # A cost that is certain, or nearly, puts kinks in the value, and so many low peaks in the
-    # plant's objective. The spread of prices then moves a target by about one step of the grid.
+    # plant's objective. `best_capital` smooths over them by spreading the price of capital: in
+    # proportion to the cost, but by no more than moves a target about one step of the grid.
+    # A draw of ξ is as good as certain once its mean is several times its width.
     per_capital = {"capital": 1.0, "profit": (e.interest + e.delta) / theta}
     certain = max(mean - 4 * width, 0.0) + sum(
         abs(getattr(e, name) - cost.off) * per_capital.get(cost.base, 0.0)

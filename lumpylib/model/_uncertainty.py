@@ -36,19 +36,19 @@ def uncertain_problems(
 def _holding_the_mean(
     chain: MarkovChain, path: list[Array], shares: Array
 ) -> list[Array]:
-    """Weight each move by (ε' / ε) ** t, with the t that keeps mean ε on its usual course.
+    """Weight each move by (ε' / ε) ** tilt, with the tilt that keeps mean ε on its usual course.
 
     For a normal shock that shifts the mean and nothing else. A little is needed after the risk
     has passed too, as the wider distribution of log ε narrows again.
     """
     logs, usual, result = np.log(chain.values), shares, []
 
-    def tilted(moves: Array, t: float) -> Array:
-        weights = moves * np.exp((t * (logs - logs[:, None])).clip(-300, 300))
+    def tilted(moves: Array, tilt: float) -> Array:
+        weights = moves * np.exp((tilt * (logs - logs[:, None])).clip(-300, 300))
         return weights / weights.sum(axis=1, keepdims=True)
 
-    def gap(t: float, moves: Array) -> float:
-        return float((shares @ tilted(moves, t) - usual) @ chain.values)
+    def gap(tilt: float, moves: Array) -> float:
+        return float((shares @ tilted(moves, tilt) - usual) @ chain.values)
 
     reach = 10 + 10 / _innovation_sd(chain, chain.transition)
     for moves in path:

@@ -1,5 +1,6 @@
 """One period of an economy: its prices, its plants and what they do."""
 
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..errors import GridError
+from ..errors import AccuracyWarning, GridError
 from . import _checks, _distribution
 from ._checks import Array
 from ._decide import OUTCOMES, Records, supply
@@ -192,6 +193,11 @@ class CrossSection:
         A plant that would stay beyond `k_grid`, where values are unknown, is an error.
         """
         stocks, grid = _checks.series("k", k, positive=True), self.k_grid
+        _checks.count(
+            "the length of k",
+            len(stocks),
+            most=_checks.MOST_POINTS // len(self.eps_grid),
+        )
         plants = self.problem.plants(np.arange(len(self.eps_grid))[:, None], stocks)
         d = self.decide(plants)
         held = (plants.k > grid[-1]) & (d["target"] >= grid[-1])
@@ -343,6 +349,17 @@ Start = CrossSection | tuple[ArrayLike, ArrayLike] | Array
 def starting_mass(start: Start, problem: PlantProblem) -> Array:
     """Put a user's starting distribution on the problem's grid."""
     if isinstance(start, CrossSection):
+        theirs, ours = start.problem.chain.values, problem.chain.values
+        if (
+            start.problem is not problem
+            and len(theirs) == len(ours)
+            and not np.allclose(theirs, ours)
+        ):
+            message = (
+                "start has other levels of plant productivity. Each plant keeps the number of its "
+                "state, and so its productivity jumps at date 0."
+            )
+            warnings.warn(message, AccuracyWarning, stacklevel=2)
         start = (start.k_grid, start.distribution)
     elif isinstance(start, np.ndarray):
         start = (problem.grid, start)

@@ -59,7 +59,7 @@ class Economy:
 
     A plant makes :math:`y = z \varepsilon (u k)^\alpha n^\nu`, and its capital follows
     :math:`\gamma k' = (1 - \delta(u)) k + i`. With :math:`m = \chi (\gamma - 1 + \delta(u)) k`
-    for maintenance, its *free range* is
+    for maintenance, its *band*, or free range, is
 
     .. math:: (i - m) / k \in [a, b].
 
@@ -110,7 +110,8 @@ class Economy:
         The tax rate on profit less adjustment costs, and the present value of the deductions that
         a unit of investment earns (see `depreciation_allowance`). A unit then costs
         ``1 - tax * allowance``, and a plant that sells pays the difference back. Revenue is
-        returned as a lump sum. With ``allowance=1`` the tax changes no decision.
+        returned as a lump sum. With ``allowance=1`` the tax changes no decision, and above
+        one it subsidizes investment.
     band : float or pair of floats
         The free range ``(a, b)`` of ``i / k``. A single number ``b`` means ``(-b, b)``.
     chi : float

@@ -35,6 +35,10 @@ def frictionless_steady_state(economy: Economy) -> pd.Series:
     alpha, nu = economy.alpha, economy.nu
     output_ratio = economy.user_cost / alpha
     investment_ratio = economy.gamma - 1 + economy.delta
+    if investment_ratio >= output_ratio:
+        raise ValueError(
+            "allowance is so large that plants without costs would invest more than they produce"
+        )
     # Capital is a power of the wage, so it is enough to know it at a wage of one.
     power = nu / (1 - alpha - nu)
     unit_capital = economy.eps_chain.stationary @ frictionless_targets(

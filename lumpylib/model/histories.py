@@ -43,6 +43,11 @@ def follow_plants(
         ``adjusted`` (whether it paid), ``output``, ``hours`` (in production), ``utilization``
         and ``adjustment_goods``.
     """
+    if not isinstance(sections, Iterable):
+        raise TypeError(
+            "sections must be a sequence of periods, such as a transition's cross_sections; "
+            "a steady state or a solution has simulate_plants"
+        )
     n = check_rows(plants, length_hint(sections))
     # The 1 keeps these draws apart from those of z, which may have the same seed.
     generator = np.random.default_rng([_checks.seed(seed), 1])
@@ -120,8 +125,10 @@ def _decide_between_states(section: CrossSection, eps: Array, k: Array) -> Recor
 
 
 def _next_productivity(problem: PlantProblem, eps: Array, normals: Array) -> Array:
-    """Take a step of the AR(1), whose shocks may be unusually large this period."""
+    """Take a step of the AR(1), with the mean and the size that this period's shocks have."""
     logs = np.log(problem.chain.values)
-    sigma = np.sqrt(problem.transition[len(logs) // 2] @ logs**2)
-    following = problem.economy.rho_eps * np.log(eps) + sigma * normals
+    from_one = problem.transition[len(logs) // 2]  # the moves of a plant with ε = 1
+    mean = from_one @ logs
+    shocks = mean + np.sqrt(from_one @ (logs - mean) ** 2) * normals
+    following = problem.economy.rho_eps * np.log(eps) + shocks
     return np.exp(following.clip(logs[0], logs[-1]))

@@ -8,8 +8,9 @@ choice of :math:`k'` and of utilization :math:`u`, and it is worth
 
 .. math:: p \, (\pi - q i - \text{adjustment goods}) + W(\varepsilon, k').
 
-Here :math:`p = (1 - \text{tax}) \, \varphi / w` is the worth of a unit of profit, and :math:`q`
-is the `investment_price`. Both come from the dividend in ``prices.py``.
+Here :math:`p = (1 - \text{tax}) \, \varphi / w` is the worth of a unit of profit before tax; with
+no tax it is the household's :math:`p`. And :math:`q` is the `investment_price`. Both come from the
+dividend in ``prices.py``.
 
 A plant finds its best *paid* move, anywhere, and its best *free* move, inside the band. It pays
 when the difference in value, counted in hours, exceeds its draw of :math:`\xi`.
@@ -232,11 +233,11 @@ def outcome(
             lost, fee = tech.costs.disruption * profit, tech.costs.fixed_cost * plant.k
         spent = cost(c, k_next) + p * fee
         convex = c.convexity * (k_next - c.rest)  # the convex cost of the last unit
-        lost_on_sales = (c.buy - c.sell) * max(c.stay - k_next, 0.0)
-        variable = (convex * (k_next - c.rest) / 2 + lost_on_sales) / p
+        lost_on_sales = (1 - tech.costs.resale) * max(-i, 0.0)
+        variable = convex * (k_next - c.rest) / 2 / p + lost_on_sales
         # The price of the last unit invested is that of buying if i > 0, and of selling if i < 0.
-        # At i = 0 it is W' less the convex cost, which lies between them. Adding a multiple of i
-        # and clipping gives all three cases with no branch.
+        # At i = 0 it is W' less the convex cost, which lies between them. Adding any large multiple
+        # of i / k, and clipping to the two prices, gives all three cases with no branch.
         price = min(max(choice.slope - convex + 10 * p * i / plant.k, c.sell), c.buy)
     # The shadow price of k'. Only the band can part it from the marginal cost.
     shadow = price + convex if paid else choice.slope
@@ -261,8 +262,9 @@ def margin(
     """Compare the two moves. The plant pays if it draws less than the result's ``draw``.
 
     A cost that is certain would make the chance of that a step, and aggregates would jump. But
-    the plants at a point of the grid stand for a whole cell, across which the gain varies. If it
-    varies more than ξ does, that spread divides them.
+    the plants at a point of the grid stand for a whole cell, across which the gain varies. With
+    ``spread`` the larger of that variation and the width of ξ, and ξ uniform, the hazard is
+    1/2 + (gain - E[ξ]) / spread, kept between 0 and 1.
     """
     hour = plant.p * plant.wage  # in utils
     certain = paid.fixed / plant.wage
@@ -281,6 +283,7 @@ def option(
     """Return the hours that a plant expects to pay, and what the option to pay is worth in hours.
 
     ``hazard`` is the chance of a draw below the margin; ``partial_mean`` is E[draw; draw < margin].
+    With ξ = E[ξ] + spread × draw, the option is E[max(gain - ξ, 0)].
     """
     hours = hazard * tech.xi_mean + partial_mean * tech.xi_width
     return hours, hazard * (m.gain - tech.xi_mean) - partial_mean * m.spread

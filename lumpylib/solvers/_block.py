@@ -28,15 +28,20 @@ class PlantBlock(Block):
         super().__init__()
         self.name = name
         self.inputs, self.outputs = OrderedSet(Prices._fields), OrderedSet(OUTPUTS)
-        self.calibration = steady.prices._asdict()
+        self._inputs = steady.prices._asdict()
         self._economy, self._solved = steady.economy, {steady.prices: steady}
+
+    @property
+    def calibration(self) -> dict[str, float]:
+        """The inputs of the steady state that the block was made from."""
+        return self.M @ self._inputs
 
     def __repr__(self) -> str:
         return f"<PlantBlock {self.name!r}>"
 
     def steady_state(self, calibration: Any, *args: Any, **options: Any) -> Any:
         """Return the outputs at constant inputs. Those left out are as in ``self.calibration``."""
-        given = (self.M @ self.calibration) | SteadyStateDict(calibration).toplevel
+        given = self.calibration | SteadyStateDict(calibration).toplevel
         return super().steady_state(given, *args, **options)
 
     def _steady_state(self, calibration: Any) -> Any:
@@ -47,8 +52,8 @@ class PlantBlock(Block):
     def _jacobian(
         self, ss: Any, inputs: Iterable[str], outputs: Iterable[str], T: int | None
     ) -> Any:
-        if T is None:
-            raise ValueError("the plants' Jacobians need T, their number of periods")
+        if T is None or T < 2:
+            raise ValueError("the plants' Jacobians need T, of two periods or more")
         steady = self._steady(ss)
         linear = linearize(steady, prices="fixed", horizon=T)
         sources = [x for x in inputs if x in Prices._fields]
@@ -85,7 +90,7 @@ class PlantBlock(Block):
 
     def _steady(self, values: Any) -> SteadyState:
         """Return the steady state at these inputs, which the package asks for again and again."""
-        given = self.calibration | values.toplevel
+        given = self._inputs | values.toplevel
         prices = Prices(**{name: float(given[name]) for name in Prices._fields})
         steady = self._solved.pop(prices, None) or steady_state_given(
             self._economy, prices

@@ -42,6 +42,19 @@ def check_household(steady: SteadyState) -> SteadyState:
     return steady
 
 
+def check_same_prices(start: SteadyState, end: SteadyState) -> None:
+    """Warn if a path at fixed prices has other prices than the steady state that it leaves."""
+    if not np.allclose(
+        [start.wage, start.interest], [end.wage, end.interest], rtol=1e-4
+    ):
+        message = (
+            f"Prices are fixed at this economy's equilibrium (wage {end.wage:.4f}, interest "
+            f"{end.interest:.4f}), not at start's ({start.wage:.4f}, {start.interest:.4f}). "
+            "To keep those, pass steady_state(economy, wage=start.wage, interest=start.interest)."
+        )
+        warnings.warn(message, AccuracyWarning, stacklevel=3)
+
+
 def check_derivative(section: CrossSection, remedy: str) -> None:
     """Warn if the response to a tiny shock is set by the grids."""
     if section.investment <= 0:
@@ -53,8 +66,9 @@ def check_derivative(section: CrossSection, remedy: str) -> None:
     tiny, finite = (section.demand_slope(x) for x in (1e-5, 2 * e.k_step * curvature))
     if abs(tiny - finite) > 0.1 * abs(finite) or _switch_together(section, curvature):
         message = (
-            "Investment is kinked here, as it is under a certain fixed cost, so its derivative "
-            f"depends on the grids. {remedy} lumpylib.accuracy shows how far a result moves."
+            "The derivative of investment depends on the grids here. A certain fixed cost does "
+            f"that, by making kinks, and so can a coarse grid. {remedy} "
+            "lumpylib.accuracy shows how far a result moves."
         )
         warnings.warn(message, AccuracyWarning, stacklevel=3)
 

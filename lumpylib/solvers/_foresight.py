@@ -25,6 +25,8 @@ from .steady import SteadyState
 
 _TOLERANCE = 1e-9  # on excess supply, as a share of consumption
 _GOOD_ENOUGH = 1e-7  # where the search can get no further
+_STEEPEST = 100  # the largest elasticity of supply that sets an anchor
+_REVIEW, _MOST_TRIALS = 12, 400  # trials between checks of the acceleration, and in all
 
 
 class News(NamedTuple):
@@ -62,8 +64,8 @@ def follow(steady: SteadyState, news: News, anchor: float = 0.0) -> list[Period]
     """Return the plants in each period: values backwards from the steady state, then mass forwards.
 
     With no ``anchor``, prices are as the news says. With one, plants plan on those, but each
-    period's wage moves to clear the market of a household whose demand is that much more elastic
-    to a surprise.
+    period's p moves until supply is C(p) (p / expected p) ** -anchor. That is true demand once
+    expectations are right.
     """
     economy, rest = steady.economy, steady.prices
     prices = rest.moved(**news.changes).periods()
@@ -156,18 +158,17 @@ def _newton(jacobians: Jacobians, news: News, log_price: Array) -> _Trial | None
 
     Supply can be too steep for Newton's method, as when plants are near indifference between two
     targets. The second attempt therefore lets each period's price give way as it comes, which
-    absorbs the steep part. It is anchored, because plants whose expectations never change would
-    drift away for good.
+    absorbs the steep part. The anchor keeps prices near those expected: plants that went on
+    planning for other prices than they met would carry capital ever further from its path.
     """
     steady, best, least = jacobians.steady, None, np.inf
     # The excess supply that a surprise in the price removes, in its own period and after.
     removed = np.tril(toeplitz(jacobians.excess_supply[:, 0]))
-    for anchor, patience in (
-        (0.0, 6),
-        (3 * min(removed[0, 0] / steady.consumption, 100), 30),
-    ):
+    steepness = min(removed[0, 0] / steady.consumption, _STEEPEST)
+    # An attempt is given up when ``patience`` trials have not halved its error.
+    for anchor, patience in ((0.0, 6), (3 * steepness, 30)):
         anderson, errors = Anderson(memory=20), list[float]()
-        while len(errors) < 400:
+        while len(errors) < _MOST_TRIALS:
             try:
                 trial = _try(steady, news, log_price, anchor)
             except ConvergenceError:  # expectations so wild that no price clears
@@ -180,7 +181,7 @@ def _newton(jacobians: Jacobians, news: News, log_price: Array) -> _Trial | None
             recent, before = errors[-patience:], errors[:-patience]
             if (before and min(recent) > min(before) / 2) or not trial.error < 1e3:
                 break
-            if len(errors) % 12 == 0 and trial.error > errors[-6] / 2:
+            if len(errors) % _REVIEW == 0 and trial.error > errors[-_REVIEW // 2] / 2:
                 anderson = Anderson(memory=20)  # what it remembers is out of date
             step = jacobians.clearing_change(trial.excess - removed @ trial.surprise)
             log_price = anderson.next(log_price, step).clip(-5, 5)

@@ -66,6 +66,7 @@ class Jacobians:
 
     def matrix(self, output: str, source: str, rows: int | None = None) -> Array:
         """Return the Jacobian of one of `OUTPUTS` to one of `INPUTS`, or its first ``rows``."""
+        # Steps 1 and 2 are the two methods called here.
         news, weights = self._response_to_news(source), self._weights(output)
         rows = rows or self.horizon
         expected = self._expectation_vectors(output, rows - 1)

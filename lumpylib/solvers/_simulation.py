@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,7 @@ from ..model import (
     EDGE_MASS,
     OUTCOMES,
     Array,
+    Clearing,
     CrossSection,
     Market,
     Model,
@@ -77,7 +78,7 @@ def node_prices(
 ) -> list[Prices]:
     """Return the prices that plants forecast at each node.
 
-    The household's discounting is all in the units of value, so no interest rate is needed.
+    Values are in utils, which the household discounts by beta, so the interest rate is not used.
     """
     wage = steady.economy.leisure * np.exp(-forecasts[:, -1])
     return steady.prices._replace(productivity=states.z, wage=wage).periods()
@@ -178,7 +179,7 @@ class Simulation:
         return np.full(len(logs), self.steady.price) if fixed else np.exp(logs)
 
     def _run(self, z: Array) -> _Run:
-        run = _simulate(self._world, np.array(z), self.mass, self._memory)
+        run = _Run._make(_simulate(self._world, np.array(z), self.mass, self._memory))
         self.mass = run.mass
         if run.done < len(z):  # find out why it stopped
             self.problem.check_mass(self.mass, slack=100)
@@ -206,8 +207,8 @@ def measure(k: Array, mass: Array) -> tuple[float, float, float]:
 
 
 @kernel
-def _simulate(world: _World, z: Array, mass: Array, memory: Array) -> _Run:
-    """Run through ``z``, or until something goes wrong."""
+def _simulate(world: _World, z: Array, mass: Array, memory: Array) -> tuple[Any, ...]:
+    """Run through ``z``, or until something goes wrong, and return the fields of a `_Run`."""
     model, table, rest = world.model, world.table, world.prices
     totals, log_prices = np.empty((len(z), len(OUTCOMES))), np.empty(len(z))
     moments, continuation = np.empty((len(z), _N_MOMENTS)), table[0]
@@ -223,7 +224,7 @@ def _simulate(world: _World, z: Array, mass: Array, memory: Array) -> _Run:
         forecast = 0.0
         for m in range(len(weights)):
             forecast += weights[m] * world.forecasts[first + m, -1]
-        found = clear(
+        fields = clear(
             model,
             world.transition,
             continuation,
@@ -235,6 +236,7 @@ def _simulate(world: _World, z: Array, mass: Array, memory: Array) -> _Run:
             log_price=forecast + memory[0],
             slope=memory[1],
         )
+        found = Clearing(*fields)
         log_prices[t], mass, miss = found.log_price, found.mass, found.miss
         memory[0], memory[1] = found.log_price - forecast, found.slope
         for m in range(len(OUTCOMES)):
@@ -245,7 +247,7 @@ def _simulate(world: _World, z: Array, mass: Array, memory: Array) -> _Run:
         if max(floor, ceiling) > 100 * EDGE_MASS or miss != 0:
             break
         done += 1
-    return _Run(done, miss, totals, log_prices, moments, continuation, mass)
+    return done, miss, totals, log_prices, moments, continuation, mass
 
 
 @kernel

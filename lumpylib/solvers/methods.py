@@ -80,7 +80,8 @@ def solve(
     """
     if isinstance(economy, SteadyState):
         raise TypeError(
-            "solve takes an Economy, and finds its steady state: pass steady.economy"
+            "solve takes an Economy, and finds the household's own steady state. For one at given "
+            "prices, use transition or linearize"
         )
     checks.choice("method", method, "krusell_smith", "backward_induction")
     checks.choice("prices", prices, "general", "fixed")

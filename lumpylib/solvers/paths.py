@@ -1,23 +1,25 @@
 """Nonlinear perfect-foresight paths back to the steady state."""
 
+import itertools
 from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..errors import ConvergenceError
+from ..errors import ConvergenceError, GridError
 from ..model import (
     Array,
     CrossSection,
     Economy,
+    Prices,
     checks,
     follow_plants,
     uncertain_problems,
 )
 from ..model.cross_section import Start, starting_mass, table_of
-from ..model.prices import LOGGED, check_prices
-from ._doubts import check_household, check_path
+from ..model.prices import LOGGED, check_prices, investment_price, resting_prices
+from ._doubts import check_household, check_path, check_same_prices
 from ._foresight import News, Period, clear_markets, follow
 from ._jacobians import settling_time
 from .steady import SteadyState, economy_of, on_a_wide_enough_grid, steady_state
@@ -43,8 +45,9 @@ class Transition:
     cross_sections: tuple[CrossSection, ...] = field(repr=False)
     steady: SteadyState
     _whole: pd.DataFrame | None = (
-        None  # until it is back at rest, and with the interest rate
+        None  # every period of the path, with its interest rate
     )
+    _before: SteadyState | None = None  # the steady state that it left, if not `steady`
 
     @property
     def interest(self) -> pd.Series:
@@ -53,17 +56,22 @@ class Transition:
         return pd.Series(rates, self.path.index, name="interest")
 
     def present_value(self, aggregate: str = "revenue") -> float:
-        r"""Return the value at date 0 of an aggregate's whole departure from `steady`.
+        r"""Return the value at date 0 of the whole change in an aggregate.
 
-        .. math:: \sum_t (x_t - \bar x) \prod_{s < t} \gamma / (1 + r_s)
+        .. math:: \sum_{t=0}^\infty (x_t - \bar x) \prod_{s < t} \gamma / (1 + r_s)
 
-        For ``revenue`` that is what a temporary policy brings in, or with a minus sign its cost.
+        Here :math:`\bar x` is its level in the steady state from which the path starts, or in
+        `steady` if it starts from none. For ``revenue`` the sum is what a policy brings in.
         """
         path = self.path.join(self.interest) if self._whole is None else self._whole
         checks.choice("aggregate", aggregate, *self.path)
-        factors = self.steady.economy.gamma / (1 + path["interest"].to_numpy())
-        change = path[aggregate].to_numpy() - self.steady.aggregates[aggregate]
-        return float(change @ np.cumprod(np.r_[1, factors[:-1]]))
+        gamma, end = self.steady.economy.gamma, self.steady
+        before = (self._before or end).aggregates[aggregate]
+        weights = np.cumprod(np.r_[1, gamma / (1 + path["interest"].to_numpy())])
+        ever_after = (end.aggregates[aggregate] - before) / (
+            1 - gamma / (1 + end.interest)
+        )
+        return float(np.append(path[aggregate] - before, ever_after) @ weights)
 
     def simulate_plants(self, plants: int = 1000, seed: int = 0) -> pd.DataFrame:
         """Simulate a panel of plants along the path; `follow_plants` lists the columns."""
@@ -115,6 +123,9 @@ def transition(
     distribution forwards from ``start``. The prices are then corrected by Newton's method, using
     the steady state's Jacobian, until the goods market clears in every period.
 
+    A single number for an input lasts one period. At fixed prices, taxes, subsidies and interest
+    must leave the user cost positive, or plants would buy without limit in order to resell.
+
     Parameters
     ----------
     economy : Economy or SteadyState
@@ -131,8 +142,7 @@ def transition(
         ``interest[t]`` is the rate from ``t`` to ``t + 1``.
     subsidy : array_like, optional
         Likewise, the share of gross investment that a lump-sum tax pays for. A plant that sells
-        capital pays the subsidy back. At fixed prices the price of capital must not rise in one
-        period by about the user cost or more, or plants would buy without limit to resell.
+        capital pays the subsidy back.
     tax, allowance : array_like, optional
         Likewise; see `Economy`. A date's allowance is valued at that date's tax.
     uncertainty : array_like, optional
@@ -173,8 +183,13 @@ def transition(
 
     >>> old = steady_state(khan_thomas.economy(tax=0.35, allowance=0.88))
     >>> reform = transition(old.economy.replace(tax=0.21), start=old)
-    >>> bool(reform.path.investment[0] > old.investment)
-    True
+    >>> bool(reform.path.investment[0] > old.investment), reform.present_value("revenue") < 0
+    (True, True)
+
+    For a small sector, hold the old wage in the new steady state:
+
+    >>> new = steady_state(old.economy.replace(tax=0.34), wage=old.wage)
+    >>> reform = transition(new, prices="fixed", start=old)
     """
     source, economy = economy, economy_of(economy)
     checks.choice("prices", prices, "general", "fixed")
@@ -208,6 +223,8 @@ def transition(
         own = source if isinstance(source, SteadyState) else steady_state(economy)
         start = (own.k_grid, start)
 
+    before = start if isinstance(start, SteadyState) else None
+
     def path_of(steady: SteadyState, horizon: int) -> list[Period]:
         problem, rest = steady.problem, steady.distribution
         problem.check_size(f"{horizon:,} periods", horizon, checks.MOST_PATH_POINTS)
@@ -239,13 +256,22 @@ def transition(
             if gap[-1] < max(1e-3 * gap.max() + 1e-7, 0 if attempts_left else 1e-5):
                 whole = path.assign(interest=[section.interest for section in sections])
                 return Transition(
-                    path.iloc[:rows], tuple(sections[:rows]), steady, whole
+                    path.iloc[:rows], tuple(sections[:rows]), steady, whole, before
                 )
             horizon += min(horizon, most // 4)
         raise _not_back_at_rest(path, steady)
 
     later_z = np.log(levels.get("productivity", np.ones(1)))[1:]
-    result = on_a_wide_enough_grid(solver, source, log_z=np.abs(later_z).max(initial=0))
+    try:
+        result = on_a_wide_enough_grid(
+            solver, source, log_z=np.abs(later_z).max(initial=0)
+        )
+    except GridError:
+        if prices == "fixed":
+            _check_user_cost(source, levels, known + 1)
+        raise
+    if prices == "fixed" and before and isinstance(source, Economy):
+        check_same_prices(before, result.steady)
     check_path(result.path, result.steady)
     return result
 
@@ -261,17 +287,41 @@ def _changes(
     changes: dict[str, Array] = {"productivity": np.zeros(horizon)}
     if relative:
         levels = levels | {"productivity": levels["productivity"] * steady.productivity}
-    paths = {
-        name: np.pad(x, (0, horizon - len(x)), constant_values=rest[name])
-        for name, x in levels.items()
-    }
-    check_prices(steady.prices._replace(**paths))
+    paths = _padded(steady.prices, levels, horizon)
     for name, x in paths.items():
         changes[name] = np.log(x / rest[name]) if name in LOGGED else x - rest[name]
     if last := len(levels.get("productivity", ())):
         decay = steady.economy.rho_z ** np.arange(1, horizon - last + 1)
         changes["productivity"][last:] = changes["productivity"][last - 1] * decay
     return changes
+
+
+def _padded(rest: Prices, levels: dict[str, Array], horizon: int) -> dict[str, Array]:
+    """Continue each given path at its steady state, if plants could face the result."""
+    paths = {
+        name: np.pad(x, (0, horizon - len(x)), constant_values=getattr(rest, name))
+        for name, x in levels.items()
+    }
+    check_prices(rest._replace(**paths))
+    return paths
+
+
+def _check_user_cost(
+    source: Economy | SteadyState, levels: dict[str, Array], horizon: int
+) -> None:
+    """Explain why plants left every grid, if it is that capital costs them next to nothing."""
+    e = economy_of(source)
+    rest = source.prices if isinstance(source, SteadyState) else resting_prices(e, 1.0)
+    path = rest._replace(**_padded(rest, levels, horizon)).periods()
+    for t, (today, tomorrow) in enumerate(itertools.pairwise(path)):
+        paid, resold = (investment_price(x) * (1 - x.tax) for x in (today, tomorrow))
+        cost = (1 + today.interest) * paid - (1 - e.delta) * resold
+        if cost < 0.1 * (rest.interest + e.delta) * paid:
+            raise GridError(
+                f"Capital bought in period {t} and sold in the next costs {cost:.3f} a unit after "
+                "interest, tax and subsidy, so at fixed prices plants buy all but without "
+                "limit. Change those more gradually, add a convex cost, or use prices='general'."
+            ) from None
 
 
 def _not_back_at_rest(path: pd.DataFrame, steady: SteadyState) -> ConvergenceError:

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from .._anderson import fixed_point
 from .._compile import single_threaded
-from ..errors import ConvergenceError, GridError
+from ..errors import ConvergenceError, GridError, SolverError
 from ..model import (
     Array,
     CrossSection,
@@ -45,7 +45,9 @@ _FINE_STEP = 0.001
 # change in marginal q when values count as converged.
 _ROUGH, _EXACT = 1e-4, 1e-11  # the first precision, and the last
 _CLEARED = 1e-9  # the gap that is sought
-_NEARLY_CLEARED = 1e-6  # and one that will do, where supply all but jumps
+_NEARLY_CLEARED = (
+    1e-6  # one that will do where supply is so steep that the search is stuck
+)
 _NEAR = 1e-3  # a gap at which plants are placed well enough to test the grid
 _SLOW, _STUCK, _MOST_TRIALS = 12, 20, 100  # counts of trial prices
 _NOISE = 1e3  # the error in a gap, as a multiple of the precision
@@ -89,7 +91,9 @@ class SteadyState(CrossSection):  # type: ignore[misc]
         return follow_plants(sections, plants, seed)
 
     @cached_property
-    def household(self) -> Household:  # one who would choose these prices
+    def household(
+        self,
+    ) -> Household:  # the economy's, or one in equilibrium at given prices
         own = household_of(self.economy)
         if self.long_run is None:
             return own
@@ -130,7 +134,8 @@ def steady_state(
         Hold the wage here, and do not clear the goods market.
     interest : float, optional
         The rate at which plants discount, for one period: 0.04 is 4%. By default it is the
-        household's, ``gamma / beta - 1``. With no ``wage``, the goods market still clears.
+        household's, ``gamma / beta - 1``. With no ``wage``, the goods market still clears. The
+        technology stays as it is, the default ``delta_u`` included.
     price : float, optional
         Another way to hold the wage, at ``leisure / price``.
     k_grid : array_like, optional
@@ -174,7 +179,17 @@ def steady_state(
     if max_steps is not None:
         max_steps = checks.count("max_steps", max_steps, most=np.inf)
     search = _Search(economy, given, price, _Budget(max_steps or np.inf))
-    return _widening(lambda steady: steady, search, k_grid, Room.for_shocks(economy))
+    try:
+        return _widening(
+            lambda steady: steady, search, k_grid, Room.for_shocks(economy)
+        )
+    except SolverError as error:
+        usual = frictionless_steady_state(economy.replace(tax=0))["price"]
+        if price and not 0.5 < (ratio := usual / price) < 2:
+            error.args = (
+                f"{error} The wage is {ratio:.2g} times the equilibrium's, which may be why.",
+            )
+        raise
 
 
 def steady_state_given(economy: Economy, prices: Prices) -> SteadyState:
@@ -288,7 +303,9 @@ def _equilibrium(search: _Search, grid: Array, room: Room | None) -> SteadyState
     A grid that was chosen with a ``room`` is in units of a typical plant, and moves with it.
     """
     economy, held, scaled = search.economy, search.price, room is not None
-    price = held or float(frictionless_steady_state(economy)["price"])
+    # A deduction of more than the cost may leave only plants with costs a steady state.
+    guide = economy.replace(allowance=1) if economy.allowance > 1 else economy
+    price = held or float(frictionless_steady_state(guide)["price"])
     slope = smooth_slope = economy.nu / (1 - economy.alpha - economy.nu) + economy.eis
     trials: list[SteadyState] = []
     gap, low, high, precision = 1.0, 0.0, np.inf, _EXACT if held else _ROUGH
@@ -305,6 +322,11 @@ def _equilibrium(search: _Search, grid: Array, room: Room | None) -> SteadyState
         supply = max(steady.consumption, 1e-3 * steady.output)
         last_gap, gap = gap, np.log(supply / demand(household_of(economy), price))
 
+        if not held and supply > steady.consumption and abs(gap) < _NEAR:
+            raise ConvergenceError(
+                "There is no steady state: plants invest all that they produce, or more, at any "
+                "wage. Lower allowance, or raise interest."
+            )
         stuck = attempt > _STUCK or high - low < _EXACT * price
         near_enough = abs(gap) < (_NEARLY_CLEARED if stuck else _CLEARED)
         cleared = precision == _EXACT and bool(held or near_enough)
@@ -328,11 +350,6 @@ def _equilibrium(search: _Search, grid: Array, room: Room | None) -> SteadyState
         stalled = attempt % 4 == 3 and attempt > 4 and abs(gap) > abs(last_gap) / 2
         if low > 0 and high < np.inf and (stalled or not low < price < high):
             price = (low + high) / 2
-    if steady.consumption <= 0:
-        raise ConvergenceError(
-            "There is no steady state: plants invest more than they produce at any wage. "
-            "Lower allowance, or raise interest."
-        )
     raise ConvergenceError(
         f"No steady-state price clears the goods market (the gap is {gap:.1e}). Change k_step."
     )

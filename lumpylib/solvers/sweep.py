@@ -14,7 +14,7 @@ from typing import Any
 import pandas as pd
 
 from .._progress import progress_bar
-from ..model import checks
+from ..model import CrossSection, checks
 
 __all__ = ["sweep"]
 
@@ -130,6 +130,11 @@ def _points(grid: Mapping[str, Iterable[Any]] | pd.DataFrame) -> list[_Point]:
 
 
 def _builder(economy: Any, names: Iterable[str]) -> Callable[..., Any]:
+    if isinstance(economy, CrossSection):
+        raise TypeError(
+            "sweep takes an Economy, not a solved one, whose fields cannot be changed. To sweep "
+            "over prices, pass a function such as lambda wage: steady_state(economy, wage=wage)"
+        )
     if callable(economy):
         return economy
     known = [field.name for field in dataclasses.fields(economy)]

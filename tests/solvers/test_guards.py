@@ -1,6 +1,8 @@
 """Sizes that are refused, answers that come with a warning, and results that cannot be changed."""
 
 import itertools
+import subprocess
+import sys
 import warnings
 
 import numpy as np
@@ -38,6 +40,7 @@ TOO_LARGE = {
     "plants in a cycle": lambda s: s.simulate_plants(1000, 10**6),
     "followed": lambda s: ll.follow_plants(itertools.repeat(s.steady), 10**9),
     "sweep": lambda s: ll.sweep(print, SMALL, {x: range(1000) for x in "abc"}),
+    "decisions": lambda s: s.steady.decision_at(np.linspace(1, 2, 2 * 10**6)),
     "survey": lambda s: simulate_survey(10**9),
     "series": lambda s: heteroscedasticity.simulate(10**10),
     "common states": lambda s: cooper_haltiwanger.moments(3, common_states=1000),
@@ -136,3 +139,32 @@ def test_rules_that_leave_the_grid_at_its_corners_still_solve():
             for method in ("krusell_smith", "backward_induction")
         )
     assert np.abs(ours / other - 1).mean() < 0.005
+
+
+INTERRUPTED = """
+import os, signal, threading
+import lumpylib as ll
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+economy, stopped = ll.khan_thomas.economy(n_eps=9), 0
+jobs = [lambda: ll.solve(economy, periods=1000), lambda: ll.transition(economy, [0.01])]
+for job in jobs:
+    job()
+for n in range(40):
+    try:
+        threading.Timer(0.02 + 0.002 * n, os.kill, [os.getpid(), signal.SIGINT]).start()
+        for _ in range(20):
+            jobs[n % 2]()
+    except KeyboardInterrupt:
+        stopped += 1
+    except Exception:  # a library that is interrupted may raise an error of its own
+        pass
+print(stopped)
+"""
+
+
+@pytest.mark.skipif(
+    sys.platform == "win32", reason="there, this signal ends the process"
+)
+def test_ctrl_c_stops_a_solver_and_not_python():
+    assert int(subprocess.check_output([sys.executable, "-c", INTERRUPTED])) > 30

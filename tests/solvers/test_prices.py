@@ -282,3 +282,44 @@ def test_the_allowance_of_a_geometric_schedule_has_a_closed_form():
 def test_bad_prices_are_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_a_reforms_revenue_is_counted_from_the_old_steady_state_for_ever():
+    old = given(SMALL.replace(tax=0.35, allowance=1))
+    reform = ll.transition(
+        given(old.economy.replace(tax=0.2)), prices="fixed", start=old
+    )
+    # Nothing real changes, so the loss is 15% of what plants are worth before tax.
+    worth = (old.distribution * old.decision.value).sum() / old.price / 0.65
+    assert reform.present_value() == pytest.approx(-0.15 * worth, rel=1e-3)
+
+
+def test_simulated_plants_keep_their_mean_productivity_too():
+    economy = cooper_haltiwanger.economy(
+        convex=2, eps_process="continuous", k_step=0.08
+    )
+    path = ll.transition(
+        economy, prices="fixed", uncertainty=[1.5] * 2, hold_mean="level", periods=3
+    )
+    means = path.simulate_plants(20_000).groupby("period").eps.mean()
+    np.testing.assert_allclose(means, means[0], rtol=0.015)
+
+
+def test_a_start_from_another_economy_says_what_jumps():
+    old = ll.steady_state(SMALL.replace(**TAXES))
+    with pytest.warns(ll.AccuracyWarning, match="not at start's"):
+        ll.transition(old.economy.replace(tax=0.3), prices="fixed", start=old)
+    with pytest.warns(ll.AccuracyWarning, match="productivity jumps"):
+        ll.transition(old.economy.replace(sigma_eps=0.06), start=old)
+    with pytest.raises(TypeError, match="not a solved one"):
+        ll.sweep(print, old, {"tax": [0.2]})
+
+
+def test_a_policy_with_no_solution_is_named():
+    free = SMALL.frictionless().replace(tax=0.35, allowance=0.7)
+    with pytest.raises(ll.GridError, match="bought in period 2 .* without limit"):
+        ll.transition(free, prices="fixed", allowance=[1] * 3)
+    with pytest.raises(ll.ConvergenceError, match="invest all that they produce"):
+        ll.steady_state(free.replace(tax=0.5, allowance=1.9))
+    with pytest.raises(ll.SolverError, match="times the equilibrium's"):
+        ll.steady_state(khan_thomas.economy(n_eps=3, k_step=0.1), wage=20)

@@ -36,6 +36,7 @@ def mandated_investment(
     deviation is ``bandwidth``. Where there are next to no plants, the hazard is NaN.
     """
     points = checks.series("x", x)
+    checks.count("the length of x", len(points), most=100_000)
     width = checks.number("bandwidth", bandwidth, "(0, inf)")
     plants, d = section.occupied
     distance = (points[:, None] - np.log(d["target"] / d["k_idle"])) / width

@@ -35,6 +35,7 @@ def schedules(sections: Iterable[CrossSection], ratios: ArrayLike) -> pd.DataFra
     multiples, rows = checks.series("ratios", ratios, positive=True).tolist(), {}
     for t, section in enumerate(sections):
         economy = section.economy
+        household = getattr(section, "household", household_of(economy))
         if t == 0:  # plants pay leisure / price, so this moves the wage alone
             problems = [
                 PlantProblem(
@@ -48,7 +49,7 @@ def schedules(sections: Iterable[CrossSection], ratios: ArrayLike) -> pd.DataFra
             totals = dict(zip(OUTCOMES, goods.totals, strict=True))
             rows[t, ratio] = {
                 "price": goods.price,
-                "consumption": demand(household_of(economy), goods.price),
+                "consumption": demand(household, goods.price),
                 **{
                     name: totals[name]
                     for name in ("investment", "output", "target", "adjusting_share")
