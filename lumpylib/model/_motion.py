@@ -20,16 +20,14 @@ class LawOfMotion:
     .. math:: \mu' = \Pi^\top \Lambda^\top \mu, \qquad E[x'] = \Lambda \Pi x.
 
     Arrays are flat, with an entry for each of the problem's plants.
-
-    Attributes
-    ----------
-    cells, chances : ndarray
-        The rows of Λ; see `moves`.
     """
 
     def __init__(self, problem: PlantProblem, decisions: Records) -> None:
-        self.problem = problem
-        self.cells, self.chances = moves(problem.grid, problem.everyone, decisions)
+        self.problem, self._decisions = problem, decisions
+
+    def moves(self) -> tuple[Any, Array]:
+        """Return the rows of Λ: six cells for each plant, and the chance of each."""
+        return moves(self.problem.grid, self.problem.everyone, self._decisions)
 
     def forward(self, mass: Array) -> Array:
         """Return tomorrow's mass."""
@@ -42,10 +40,10 @@ class LawOfMotion:
 
     def expect_by_move(self, x: Array, kinds: int) -> Array:
         """Return the same given each of the first ``kinds`` of move that `moves` lists."""
-        expected, rows = self._after_investing(x), []
+        (cells, chances), expected, rows = self.moves(), self._after_investing(x), []
         for move in range(0, 2 * kinds, 2):
-            below, above = self.chances[:, move], self.chances[:, move + 1]
-            cell, share = self.cells[:, move], above / (below + above + 1e-300)
+            below, above = chances[:, move], chances[:, move + 1]
+            cell, share = cells[:, move], above / (below + above + 1e-300)
             rows.append(expected[cell] * (1 - share) + expected[cell + 1] * share)
         return np.array(rows)
 
@@ -76,10 +74,11 @@ class LawOfMotion:
 
     @cached_property
     def _invest(self) -> Any:
-        n, width = self.cells.shape
-        rows = np.arange(0, n * width + 1, width, dtype=self.cells.dtype)
-        entries = self.chances.flatten(), self.cells.flatten(), rows
-        matrix = sparse.csr_array(entries, (n, n))
+        cells, chances = self.moves()
+        rows = np.arange(0, cells.size + 1, cells.shape[1], dtype=cells.dtype)
+        matrix = sparse.csr_array(
+            (chances.ravel(), cells.ravel(), rows), 2 * (len(cells),)
+        )
         matrix.eliminate_zeros()
         return matrix
 

@@ -50,8 +50,8 @@ def follow_sectors(
     choices = np.array([d["hazard"], d["i_idle"], d["i_adjust"]])
     # With even odds of adjusting, twice a move's chance is its chance given the plant's choice.
     d["hazard"] = 0.5
-    law = LawOfMotion(problem, d)
-    cells, chances = law.cells, np.multiply(2, law.chances.T, order="C")
+    cells, chances = LawOfMotion(problem, d).moves()
+    chances = np.multiply(2, chances.T, order="C")
     ranks = np.full(len(states), np.nan) if cost_ranks is None else cost_ranks
     return _follow(
         problem.grid, choices, chances, *_runs(cells, chances, len(problem.grid)),
