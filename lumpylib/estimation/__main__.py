@@ -111,7 +111,11 @@ def _run(args: argparse.Namespace) -> None:
             raise ValueError(f"there is no folder {path.parent}")
         if path and path.exists() and path.samefile(args.file):
             raise ValueError(f"{path} holds the data; write the results elsewhere")
-    changes = {"eps_process": "continuous", **dict(map(_setting, args.set))}
+    changes = dict(map(_setting, args.set))
+    # A number of states asks for a chain, and continuous shocks would ignore it.
+    changes.setdefault(
+        "eps_process", "rouwenhorst" if "n_eps" in changes else "continuous"
+    )
     economy = getattr(lumpylib, args.economy).economy(**changes)
     bounds = {n: str(v).split(":") for n, v in map(_setting, args.bounds)}
 
