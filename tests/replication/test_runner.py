@@ -207,3 +207,11 @@ def test_bad_names_and_damaged_files_are_explained(squares, capsys):
 def test_the_module_runs_as_a_command():
     command = [sys.executable, "-m", "lumpylib.replication", "--help"]
     assert "--check" in subprocess.check_output(command, text=True)
+
+
+def test_a_file_of_the_second_release_opens_whole():
+    folder = Path(__file__).with_name("samples")
+    sample = json.loads((folder / "tax_evidence.json").read_bytes())
+    rows = {label: row["values"] for label, row in sample["rows"].items()}
+    assert sample["miniature"]
+    assert recorded("tax_evidence", folder).to_dict("index") == rows
