@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ..model import Array, CrossSection
+from ..model.cross_section import check_section
 
 __all__ = ["misallocation"]
 
@@ -43,11 +44,7 @@ def misallocation(section: CrossSection) -> pd.Series:
     >>> bool(abs(misallocation(free)["tfp_loss_costs"]) < 1e-5)
     True
     """
-    if not isinstance(section, CrossSection):
-        raise ValueError(
-            "section must be a CrossSection, such as steady_state(economy), "
-            f"not a {type(section).__name__}"
-        )
+    check_section(section)
     e, chain, mass = section.economy, section.problem.chain, section.distribution
     theta, a = e.alpha / (1 - e.nu), chain.values ** (1 / (1 - e.nu))
     shares = mass.sum(axis=1)

@@ -5,6 +5,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..model import CrossSection, Economy, checks
+from ..model.cross_section import check_section
 from ..solvers import SteadyState, check_derivative, transition
 from ..solvers.steady import steady_state_given
 
@@ -33,12 +34,11 @@ def interest_elasticity(section: CrossSection, step: float | None = None) -> flo
     AccuracyWarning
         If there is no ``step``, and investment is kinked, as it is under a certain fixed cost.
     """
-    _check(section)
+    check_section(section)
     if section.investment <= 0:
         raise ValueError("section must have positive investment")
     if step is None:
-        check_derivative(section, "Pass a finite step, such as step=0.005.")
-        return section.demand_slope(1e-5)
+        return check_derivative(section, "Pass a finite step, such as step=0.005.")
     return section.demand_slope(checks.number("step", step, "[1e-8, 0.02]"))
 
 
@@ -58,7 +58,7 @@ def subsidy_effect(
         ``hours``, ``adjusting_share`` and ``adjustment_goods``, and the ``outlay`` that the
         subsidy costs taxpayers.
     """
-    _check(section)
+    check_section(section)
     rates = checks.series("subsidy", subsidy)
     end: Economy | SteadyState = section.economy
     if isinstance(section, SteadyState):
@@ -81,11 +81,3 @@ def subsidy_effect(
         outlay=paid * treated["investment"].iloc[: len(effect)],
         adjustment_goods=(treated - control)["adjustment_goods"],
     )
-
-
-def _check(section: object) -> None:
-    if not isinstance(section, CrossSection):
-        raise ValueError(
-            "section must be a CrossSection, such as steady_state(economy), "
-            f"not a {type(section).__name__}"
-        )

@@ -40,7 +40,11 @@ class LawOfMotion:
 
     def expect_by_move(self, x: Array, kinds: int) -> Array:
         """Return the same given each of the first ``kinds`` of move that `moves` lists."""
-        (cells, chances), expected, rows = self.moves(), self._after_investing(x), []
+        (cells, chances), expected, rows = (
+            self._kept_moves,
+            self._after_investing(x),
+            [],
+        )
         for move in range(0, 2 * kinds, 2):
             below, above = chances[:, move], chances[:, move + 1]
             cell, share = cells[:, move], above / (below + above + 1e-300)
@@ -53,9 +57,8 @@ class LawOfMotion:
         def later(mass: Array) -> Array:
             for _ in range(8):
                 old, mass = mass, self.forward(mass)
-            return (
-                mass + old
-            ) / 2  # damps cycles, which arise if plants invest in step
+            # The average damps cycles, which arise if plants invest in step.
+            return (mass + old) / 2
 
         settled = fixed_point(
             later, mass.ravel(), lambda x: np.abs(x).sum(), 10 * tolerance, slow=0.4
@@ -73,8 +76,12 @@ class LawOfMotion:
         return self.problem.expect(x.reshape(self.problem.shape)).ravel()
 
     @cached_property
+    def _kept_moves(self) -> tuple[Any, Array]:
+        return self.moves()
+
+    @cached_property
     def _invest(self) -> Any:
-        cells, chances = self.moves()
+        cells, chances = self.moves()  # its own, as dropping the zeros rearranges them
         rows = np.arange(0, cells.size + 1, cells.shape[1], dtype=cells.dtype)
         matrix = sparse.csr_array(
             (chances.ravel(), cells.ravel(), rows), 2 * (len(cells),)

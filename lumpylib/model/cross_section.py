@@ -287,9 +287,7 @@ class CrossSection:
         )
 
     @property
-    def usual_interest(
-        self,
-    ) -> float:  # this period's if it is known, or else the steady state's
+    def usual_interest(self) -> float:  # the steady state's, if ours is unknown
         return self.economy.interest if np.isnan(self.interest) else self.interest
 
     def decide(self, plants: Plants) -> Records:
@@ -331,6 +329,15 @@ class CrossSection:
     @cached_property
     def _aggregates(self) -> dict[str, float]:
         return aggregate_columns(self.economy, self.prices, self.price, self.totals)
+
+
+def check_section(section: object) -> None:
+    """Refuse an argument that is not one period of a solved economy."""
+    if not isinstance(section, CrossSection):
+        raise ValueError(
+            "section must be a CrossSection, such as steady_state(economy), "
+            f"not a {type(section).__name__}"
+        )
 
 
 def table_of(sections: Iterable[CrossSection]) -> pd.DataFrame:

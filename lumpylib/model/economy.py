@@ -15,6 +15,7 @@ from .shocks import MarkovChain, ar1, checked_chain, gaussian, rouwenhorst, tauc
 
 __all__ = ["Economy"]
 
+TAX_RANGES = {"tax": "[0, 1)", "allowance": "[0, 2]"}
 _RANGES = {
     "beta": "(0, 1)",
     "delta": "(0, 1)",
@@ -30,8 +31,7 @@ _RANGES = {
     "sigma_eps": "[0, 1)",
     "eps_width": "(0, 10]",
     "chi": "[0, 1]",
-    "tax": "[0, 1)",
-    "allowance": "[0, 2]",
+    **TAX_RANGES,
     "u_elasticity": "[0, inf)",
     "k_step": "[0.0005, 0.25]",
     "eps_step": "[0.01, 1]",
@@ -222,9 +222,8 @@ class Economy:
         """Return a copy with every adjustment cost off."""
         return self.replace(**{name: cost.off for name, cost in COSTS.items()})
 
-    def has_cost(
-        self, *bases: str
-    ) -> bool:  # whether any with such a `Cost.base` is on
+    # Whether any cost with such a `Cost.base` is on. No docstring: it is not for users.
+    def has_cost(self, *bases: str) -> bool:
         return any(
             cost.base in bases and getattr(self, name) != cost.off
             for name, cost in COSTS.items()

@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike
 
 from .._compile import inlined
 from . import _checks
-from .economy import Economy
+from .economy import TAX_RANGES, Economy
 
 __all__ = ["depreciation_allowance"]
 
@@ -68,8 +68,7 @@ def check_prices(prices: Prices) -> None:
         "wage": "(0, inf)",
         "interest": "(-1, 1)",
         "subsidy": "(-1, 1)",
-        "tax": "[0, 1)",
-        "allowance": "[0, 2]",
+        **TAX_RANGES,
     }
     for name, values in prices._asdict().items():
         for value in (np.min(values), np.max(values)):

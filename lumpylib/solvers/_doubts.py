@@ -55,10 +55,10 @@ def check_same_prices(start: SteadyState, end: SteadyState) -> None:
         warnings.warn(message, AccuracyWarning, stacklevel=3)
 
 
-def check_derivative(section: CrossSection, remedy: str) -> None:
-    """Warn if the response to a tiny shock is set by the grids."""
+def check_derivative(section: CrossSection, remedy: str) -> float:
+    """Return the interest elasticity for a tiny change, with a warning if the grids set it."""
     if section.investment <= 0:
-        return
+        return np.nan
     e = section.economy
     # A gap x in log capital costs curvature x² / 2 a period, for each unit of capital.
     curvature = (1 - e.alpha / (1 - e.nu)) * (section.usual_interest + e.delta)
@@ -71,6 +71,7 @@ def check_derivative(section: CrossSection, remedy: str) -> None:
             "lumpylib.accuracy shows how far a result moves."
         )
         warnings.warn(message, AccuracyWarning, stacklevel=3)
+    return tiny
 
 
 def _switch_together(section: CrossSection, curvature: float) -> bool:

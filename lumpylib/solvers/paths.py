@@ -44,9 +44,7 @@ class Transition:
     path: pd.DataFrame
     cross_sections: tuple[CrossSection, ...] = field(repr=False)
     steady: SteadyState
-    _whole: pd.DataFrame | None = (
-        None  # every period of the path, with its interest rate
-    )
+    _whole: pd.DataFrame | None = None  # every period, with its interest rate
     _before: SteadyState | None = None  # the steady state that it left, if not `steady`
 
     @property
